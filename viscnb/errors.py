@@ -1,0 +1,32 @@
+"""The one exception and the two warnings that viscnb raises on purpose."""
+
+from collections.abc import Iterable
+from difflib import get_close_matches
+
+
+class InputError(ValueError):
+    """The input is impossible or ambiguous. The message names the value and the fix."""
+
+
+class RangeWarning(UserWarning):
+    """A model was used outside its range, or has no physical value there."""
+
+
+class SheetWarning(UserWarning):
+    """A file was read, but part of it was left out or had to be interpreted."""
+
+
+def unknown(what: str, name: object, choices: Iterable[object]) -> InputError:
+    """An error for a name that is not among the choices, with the nearest one."""
+    names = [str(choice) for choice in choices]
+    nearest = get_close_matches(str(name), names, n=1, cutoff=0.4)
+    hint = f" Did you mean {nearest[0]!r}?" if nearest else ""
+    listed = ", ".join(names[:30]) + (", …" if len(names) > 30 else "")
+    return InputError(f"Unknown {what} {name!r}.{hint} Choose from: {listed or 'none'}.")
+
+
+def require_choice(what: str, name: object, choices: Iterable[object]) -> None:
+    """Raise unless `name` is one of the choices."""
+    options = list(choices)
+    if name not in options:
+        raise unknown(what, name, options)

@@ -1,0 +1,1 @@
+"""Files in and out: lab sheets, ADIOS records, bundled data and exports."""

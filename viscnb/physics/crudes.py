@@ -1,0 +1,86 @@
+"""Viscosity of a gas-free crude from its gravity."""
+
+import numpy as np
+
+from viscnb.physics.density import celsius, fahrenheit
+from viscnb.physics.registry import model
+from viscnb.physics.vocabulary import Array
+
+_FITTED = "the data that the authors fitted"
+
+
+def _dead_oil(api: tuple[float, float], low_f: float, high_f: float) -> dict[str, object]:
+    valid = {"api": api, "temperature_c": (celsius(low_f), celsius(high_f))}
+    return {"kind": "crude", "unit": "cP", "valid": valid, "basis": _FITTED}
+
+
+@model(
+    reference="Abdullah, Idris and Abdullah, AlQalam Journal",
+    kind="crude",
+    valid={"sg": (0.81, 0.84), "temperature_c": (40, 40)},
+    basis="stated by the authors, for four Libyan fields",
+    no_value="the line is negative below SG 0.779, and says nothing away from 40 °C",
+)
+def abdullah(sg: Array, temperature_c: Array | float = 40.0) -> Array:
+    """Kinematic viscosity [cSt] of a Libyan crude at 40 °C.
+
+    ν = 180.36 SG − 140.56.
+
+    >>> print(f"{abdullah(sg=0.837):.2f}")
+    10.40
+    """
+    # 100 °F, the other customary test temperature, is near enough to warn rather than refuse.
+    return np.where(abs(temperature_c - 40) <= 2.5, 180.36 * sg - 140.56, np.nan)
+
+
+@model(reference="Beal 1946", **_dead_oil((10.1, 52.5), 100, 220))
+def beal(temperature_c: Array, api: Array) -> Array:
+    """Dynamic viscosity [cP] of a dead oil.
+
+    μ = (0.32 + 1.8e7/API^4.53) (360/(F + 200))^a, lg a = 0.43 + 8.33/API, with F in °F.
+
+    >>> print(f"{beal(celsius(137), api=22):.2f}")
+    23.33
+    """
+    return (0.32 + 1.8e7 / api**4.53) * (360 / (fahrenheit(temperature_c) + 200)) ** 10 ** (0.43 + 8.33 / api)
+
+
+@model(
+    reference="Beggs and Robinson 1975",
+    no_value="the formula runs away as the temperature falls towards 0 °F",
+    **_dead_oil((16, 58), 70, 295),
+)
+def beggs_robinson(temperature_c: Array, api: Array) -> Array:
+    """Dynamic viscosity [cP] of a dead oil. It runs away below 70 °F.
+
+    μ = 10^x − 1, x = 10^(3.0324 − 0.02023 API) F^−1.163, with F in °F.
+
+    >>> print(f"{beggs_robinson(celsius(137), api=22):.2f}")
+    17.44
+    """
+    return 10 ** (10 ** (3.0324 - 0.02023 * api) * fahrenheit(temperature_c) ** -1.163) - 1
+
+
+@model(reference="Glasø 1980", no_value="it needs above 0 °F and 1 °API", **_dead_oil((20, 48), 50, 300))
+def glaso(temperature_c: Array, api: Array) -> Array:
+    """Dynamic viscosity [cP] of a dead oil.
+
+    μ = 3.141e10 F^−3.444 (lg API)^(10.313 lg F − 36.447), with F in °F.
+
+    >>> print(f"{glaso(celsius(137), api=22):.2f}")
+    19.73
+    """
+    f = fahrenheit(temperature_c)
+    return 3.141e10 * f**-3.444 * np.log10(api) ** (10.313 * np.log10(f) - 36.447)
+
+
+@model(reference="Egbogah and Ng 1990", no_value="it needs above 0 °F", **_dead_oil((5, 58), 59, 176))
+def egbogah(temperature_c: Array, api: Array) -> Array:
+    """Dynamic viscosity [cP] of a dead oil.
+
+    lg lg(μ + 1) = 1.8653 − 0.025086 API − 0.5644 lg F, with F in °F.
+
+    >>> print(f"{egbogah(celsius(137), api=22):.2f}")
+    18.08
+    """
+    return 10**10 ** (1.8653 - 0.025086 * api - 0.5644 * np.log10(fahrenheit(temperature_c))) - 1

@@ -1,0 +1,263 @@
+"""Viscosity of a petroleum fraction from its mid boiling point and gravity."""
+
+import numpy as np
+from numpy.polynomial.polynomial import polyval
+
+from viscnb.physics.density import api_from_sg, celsius, fahrenheit, rankine, sg_from_api
+from viscnb.physics.registry import model
+from viscnb.physics.vocabulary import KELVIN, Array
+from viscnb.physics.walther import C_100F, C_210F, through
+
+_DISTILLATES = "viscnb's own: naphtha to gas oil, the kind of cut it was built for"
+_WIDE = "viscnb's own: naphtha to vacuum gas oil, the cuts it is scored on"
+
+
+def _range(high_tb_c: float, sg: tuple[float, float] | None = None) -> dict[str, tuple[float, float]]:
+    return {"tb_c": (80, high_tb_c), "temperature_c": (0, 150)} | ({"sg": sg} if sg else {})
+
+
+@model(reference="Mehrotra 1995, in Ahmed 2018", kind="fraction", valid=_range(350), basis=_DISTILLATES)
+def mehrotra(temperature_c: Array, tb_c: Array) -> Array:
+    """Kinematic viscosity [cSt] of a fraction from its mid boiling point.
+
+    lg lg(ν + 0.8) = 5.489 + 0.148 √Tb − 3.7 lg T, with T and Tb in K.
+
+    >>> print(f"{mehrotra(30, tb_c=200):.3f}")
+    1.367
+    """
+    return 10**10 ** (5.489 + 0.148 * np.sqrt(tb_c + KELVIN) - 3.7 * np.log10(temperature_c + KELVIN)) - 0.8
+
+
+@model(reference="Moharam et al., in Ahmed 2018", kind="fraction", valid=_range(500, (0.7, 1)), basis=_WIDE)
+def moharam(temperature_c: Array, tb_c: Array, sg: Array) -> Array:
+    """Kinematic viscosity [cSt] of a fraction.
+
+    ln ν = 1.0185 exp[(Tb/T) SG^B] − 3.2421, B = Tb/305.078 − 0.55526, with T and Tb in K.
+
+    >>> print(f"{moharam(30, tb_c=200, sg=0.7791):.3f}")
+    1.220
+    """
+    tb = tb_c + KELVIN
+    return np.exp(1.0185 * np.exp(tb / (temperature_c + KELVIN) * sg ** (tb / 305.078 - 0.55526)) - 3.2421)
+
+
+@model(
+    reference="Lei et al., in Ahmed 2018", kind="fraction", valid=_range(350, (0.7, 0.9)), basis=_DISTILLATES
+)
+def lei(temperature_c: Array, tb_c: Array, sg: Array) -> Array:
+    """Kinematic viscosity [cSt] of a fraction, from Eyring's rate theory.
+
+    ln(ν/T) = 59.06 tb^0.1546 M^0.4791 ρ/T − 18.103 − ln M, with ν in m²/s, T in K and tb in °C;
+    ρ² = (0.999 SG)² − 0.0011 (t − 15.6); M = 219.05 exp(0.003924 Tb − 3.07 SG) Tb^0.118 SG^1.88.
+
+    >>> print(f"{lei(30, tb_c=200, sg=0.7791):.3f}")
+    1.277
+    """
+    t, tb = temperature_c + KELVIN, tb_c + KELVIN
+    rho = np.sqrt((0.999 * sg) ** 2 - 1.1e-3 * (temperature_c - 15.6))
+    mass = 219.05 * np.exp(0.003924 * tb - 3.07 * sg) * tb**0.118 * sg**1.88
+    return 1e6 * t / mass * np.exp(59.06 * tb_c**0.1546 * mass**0.4791 * rho / t - 18.103)
+
+
+@model(
+    reference="Amin and Maddox 1980, in Ahmed 2018",
+    kind="fraction",
+    valid=_range(300, (0.7, 0.9)),
+    basis=_DISTILLATES,
+    no_value="its factor A is negative above a boiling point of 416 °C",
+)
+def amin_maddox(temperature_c: Array, tb_c: Array, sg: Array) -> Array:
+    """Kinematic viscosity [cSt] of a fraction.
+
+    ν = A exp(B/T), ln B = 4.717 + 0.00526 Tb, A = (91.836 Tb^−0.175 − 29.263) K/B,
+    with T and Tb in K, and K the Watson factor.
+
+    >>> print(f"{amin_maddox(30, tb_c=200, sg=0.7791):.3f}")
+    1.529
+    """
+    tb = tb_c + KELVIN
+    b = np.exp(4.717 + 0.00526 * tb)
+    return (
+        (91.836 * tb**-0.175 - 29.263)
+        * np.cbrt(rankine(tb_c))
+        / sg
+        / b
+        * np.exp(b / (temperature_c + KELVIN))
+    )
+
+
+@model(
+    reference="Dutt 1990, in Ahmed 2018",
+    kind="fraction",
+    valid=_range(350),
+    basis=_DISTILLATES,
+    no_value="the temperature is at or below the formula's pole",
+)
+def dutt(temperature_c: Array, tb_c: Array) -> Array:
+    """Kinematic viscosity [cSt] of a fraction from its mid boiling point.
+
+    ln ν = −3.0171 + (442.78 + 1.6452 tb)/(t + 239 − 0.19 tb), with t and tb in °C.
+
+    >>> print(f"{dutt(30, tb_c=200):.3f}")
+    1.383
+    """
+    gap = temperature_c + 239 - 0.19 * tb_c
+    return np.where(gap > 0, np.exp(-3.0171 + (442.78 + 1.6452 * tb_c) / gap), np.nan)
+
+
+@model(
+    reference="Shanshool and Hashim 2001, in Ahmed 2018",
+    kind="fraction",
+    valid=_range(450, (0.7, 0.95)),
+    basis=_WIDE,
+)
+def shanshool(temperature_c: Array, tb_c: Array, api: Array) -> Array:
+    """Kinematic viscosity [cSt] of a fraction, through an effective carbon number N.
+
+    lg(ν + 0.7) = 100 (0.01 T)^b, b = −5.745 + 0.616 ln N − 40.468 N^−1.5, with T in K;
+    N = −1799.8195 − 0.0403386 Tb + 8.19416e-5 Tb² − 352.52229 (Tb/API)^0.1 + 2158 (Tb/API)^0.02, Tb in °F.
+
+    >>> print(f"{shanshool(30, tb_c=200, sg=0.7791):.3f}")
+    1.545
+    """
+    tb = fahrenheit(tb_c)
+    n = (
+        polyval(tb, (-1799.8195, -0.0403386, 8.19416e-5))
+        - 352.52229 * (tb / api) ** 0.1
+        + 2158 * (tb / api) ** 0.02
+    )
+    b = -5.745 + 0.616 * np.log(n) - 40.468 * n**-1.5
+    return 10 ** (100 * (0.01 * (temperature_c + KELVIN)) ** b) - 0.7
+
+
+def api_11a4_pair(tb_c: Array, watson_k: Array) -> tuple[Array, Array]:
+    """Viscosity [cSt] at 100 and 210 °F by the API Technical Data Book."""
+    tb = rankine(tb_c)
+    reference = 10 ** polyval(tb, (-1.35579, 8.16059e-4, 8.38505e-7))
+    a1 = polyval(tb, (34.9310, -8.84387e-2, 6.73513e-5, -1.01394e-8))
+    a2 = polyval(tb, (-2.92649, 6.98405e-3, -5.09947e-6, 7.49378e-10))
+    at_100f = reference + 10 ** (a1 + a2 * watson_k)
+    return at_100f, 10 ** (-1.92353 + 2.41071e-4 * tb + 0.5113 * np.log10(tb * at_100f))
+
+
+@model(
+    reference="API Technical Data Book, in Ahmed 2018",
+    kind="fraction",
+    valid={
+        "tb_c": (celsius(150), celsius(1200)),
+        "sg": (sg_from_api(75), sg_from_api(0)),
+        "temperature_c": (0, 150),
+    },
+    basis="boiling point and gravity as tested by the API; temperature viscnb's own",
+)
+def api_11a4(temperature_c: Array, tb_c: Array, sg: Array) -> Array:
+    """Kinematic viscosity [cSt] of a fraction: values at 100 and 210 °F, then ASTM D341.
+
+    ν₁₀₀ = ν_ref(Tb) + 10^(A₁(Tb) + A₂(Tb) K); lg ν₂₁₀ = −1.92353 + 2.41071e-4 Tb + 0.5113 lg(Tb ν₁₀₀), Tb in °R.
+
+    >>> print(f"{api_11a4(C_210F, tb_c=celsius(598.7), sg=0.8585):.2f}")
+    1.88
+    """
+    at_100f, at_210f = api_11a4_pair(tb_c, np.cbrt(rankine(tb_c)) / sg)
+    return through(temperature_c, C_100F, at_100f, C_210F, at_210f)
+
+
+def abbott_pair(watson_k: Array, api: Array) -> tuple[Array, Array]:
+    """Viscosity [cSt] at 100 and 210 °F by Abbott et al.; NaN near or past either pole.
+
+    >>> print("{:.3f} {:.3f}".format(*abbott_pair(np.array(11.8), np.array(35.0))))
+    3.824 1.432
+    """
+    k = watson_k
+    gap_100, gap_210 = api + 50.3642 - 4.78231 * k, api + 26.786 - 2.6296 * k
+    clear = np.where((gap_100 > 0) & (gap_210 > 0), 1.0, np.nan)
+    lg_100 = 4.39371 - 1.94733 * k + 0.127690 * k**2 + 3.2629e-4 * api**2 - 1.18246e-2 * k * api
+    lg_100 += (0.17161 * k**2 + 10.9943 * api + 9.50663e-2 * api**2 - 0.860218 * k * api) / (gap_100 * clear)
+    lg_210 = -0.463634 - 0.166532 * api + 5.13447e-4 * api**2 - 8.48995e-3 * k * api
+    lg_210 += (8.0325e-2 * k + 1.24899 * api + 0.197680 * api**2) / (gap_210 * clear)
+    # Close to a pole the values leave the D341 chart long before they overflow.
+    on_chart = np.where(np.maximum(lg_100, lg_210) < 7.3, 1.0, np.nan)
+    return 10 ** (lg_100 * on_chart), 10 ** (lg_210 * on_chart)
+
+
+@model(
+    reference="Abbott, Kaufmann and Domash 1971",
+    kind="fraction",
+    valid=_range(450, (0.7, 0.95)),
+    basis="viscnb's own: naphtha to vacuum gas oil, well clear of both poles",
+    no_value="the gravity is near or past a pole (API = 4.78231 K − 50.3642 or 2.6296 K − 26.786)",
+)
+def abbott(temperature_c: Array, tb_c: Array, sg: Array) -> Array:
+    """Kinematic viscosity [cSt] of a fraction: values at 100 and 210 °F, then ASTM D341.
+
+    lg ν₁₀₀ and lg ν₂₁₀ are rational functions of API gravity and the Watson factor K.
+
+    >>> print(f"{abbott(C_100F, tb_c=287.12, api=35):.2f}")
+    3.82
+    """
+    at_100f, at_210f = abbott_pair(np.cbrt(rankine(tb_c)) / sg, api_from_sg(sg))
+    return through(temperature_c, C_100F, at_100f, C_210F, at_210f)
+
+
+@model(reference="Twu 1985", kind="fraction", valid=_range(550, (0.65, 1.1)), basis=_WIDE)
+def twu(temperature_c: Array, tb_c: Array, sg: Array) -> Array:
+    """Kinematic viscosity [cSt] of a fraction: the n-alkane of equal boiling point, corrected for gravity.
+
+    ln(ν + 450/Tb) = ln(ν° + 450/Tb) ((1 + 2f)/(1 − 2f))² at 100 and 210 °F, Tb in °R; then ASTM D341.
+
+    >>> print(f"{twu(celsius(150), tb_c=celsius(750.5), sg=0.8964):.3f}")
+    9.196
+    """
+    # Products stand in for whole powers, which NumPy computes several times more slowly.
+    tb = rankine(tb_c)
+    tb3 = tb * tb * tb
+    tb6 = tb3 * tb3
+    a = 0.466728 - tb * (1.91017e-4 + 7.79681e-8 * tb) + 2.84376e-11 * tb3 - 9.59468e27 / (tb6 * tb6 * tb)
+    a2 = a * a
+    a4 = a2 * a2
+    alkane_210 = np.exp(4.73227 - 27.0975 * a + 49.4491 * a2 - 50.4706 * a4) - 1.5
+    alkane_100 = np.exp(0.801621 + 1.37179 * np.log(alkane_210))
+    excess = sg - (0.843593 - a * (0.128624 + 3.36159 * a2) - 13749.5 * a4 * a4 * a4)
+    root, shift = np.sqrt(tb), 450 / tb
+    linear, square = abs(1.99873 - 56.7394 / root) * excess, 21.1141 * excess * excess / root
+
+    def corrected(alkane: Array, f: Array) -> Array:
+        return np.exp(np.log(alkane + shift) * ((0.5 + f) / (0.5 - f)) ** 2) - shift
+
+    at_100f, at_210f = (
+        corrected(alkane_100, 1.33932 * linear - square),
+        corrected(alkane_210, linear - square),
+    )
+    return through(temperature_c, C_100F, at_100f, C_210F, at_210f)
+
+
+@model(
+    reference="Beg, Amin and Hussain 1988 (constants from a secondary source)",
+    kind="fraction",
+    valid=_range(350, (0.7, 0.9)),
+    basis=_DISTILLATES,
+    no_value="its factor A is negative for heavy cuts",
+)
+def beg(temperature_c: Array, tb_c: Array, api: Array) -> Array:
+    """Kinematic viscosity [cSt] of a fraction.
+
+    ν = A exp(B/T), B = exp(5.471 + 0.00342 Tb), A = −0.0339 API^0.188 + 0.241 Tb/B, with T and Tb in K.
+    """
+    tb = tb_c + KELVIN
+    b = np.exp(5.471 + 0.00342 * tb)
+    return (-0.0339 * api**0.188 + 0.241 * tb / b) * np.exp(b / (temperature_c + KELVIN))
+
+
+@model(
+    reference="Aboul-Seoud and Moharam 1999 (constants not confirmed against a source)",
+    kind="fraction",
+    valid=_range(500, (0.7, 1)),
+    basis=_WIDE,
+)
+def aboul_seoud(temperature_c: Array, tb_c: Array, sg: Array) -> Array:
+    """Kinematic viscosity [cSt] of a fraction. The constants are not confirmed against a source.
+
+    ln ln(ν + 0.8) = 4.3414 (Tb SG)^0.2 + 6.6913 − 3.7 ln T, with T and Tb in K.
+    """
+    y = 4.3414 * ((tb_c + KELVIN) * sg) ** 0.2 + 6.6913 - 3.7 * np.log(temperature_c + KELVIN)
+    return np.exp(np.exp(y)) - 0.8

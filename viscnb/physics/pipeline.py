@@ -1,0 +1,52 @@
+"""Friction in a full, round pipe, in SI units."""
+
+import numpy as np
+
+from viscnb.physics.vocabulary import Array
+
+GRAVITY = 9.80665
+LAMINAR_LIMIT = 2320.0
+# Real flow may be laminar or turbulent anywhere in this span of Reynolds numbers.
+TRANSITION = (2000.0, 4000.0)
+REGIMES = np.array(["laminar", "smooth", "mixed", "rough"])
+EXPONENTS = np.array([1, 0.25, 0.123, 0])
+
+
+def reynolds(flow: Array, diameter: Array, viscosity: Array) -> Array:
+    """Re = 4Q/(πDν)."""
+    return 4 * flow / (np.pi * diameter * viscosity)
+
+
+def regime(re: Array, relative_roughness: Array) -> Array:
+    """Index into `REGIMES`: turbulent flow is smooth below Re = 10 D/k and rough from 500 D/k."""
+    return np.where(re < LAMINAR_LIMIT, 0, 1 + np.digitize(re * relative_roughness, (10, 500)))
+
+
+def leibenzon(flow: Array, diameter: Array, length: Array, viscosity: Array, roughness: Array) -> Array:
+    """Head loss [m], h = β Q^(2−m) ν^m L / D^(5−m). Rough flow takes Shifrinson's λ = 0.11 (k/D)^0.25."""
+    relative = roughness / diameter
+    which = regime(reynolds(flow, diameter, viscosity), relative)
+    beta = np.choose(
+        which, (4.15, 0.0246, 0.0802 * 10**-0.627 * relative**0.127, 0.0826 * 0.11 * relative**0.25)
+    )
+    m = EXPONENTS[which]
+    return beta * flow ** (2 - m) * viscosity**m * length / diameter ** (5 - m)
+
+
+def darcy_weisbach(flow: Array, diameter: Array, length: Array, viscosity: Array, roughness: Array) -> Array:
+    """Head loss [m], h = λ (L/D) v²/2g, with λ from `fluids` (64/Re below 2040, then Colebrook)."""
+    from fluids import friction_factor
+
+    re, relative = np.broadcast_arrays(reynolds(flow, diameter, viscosity), roughness / diameter)
+    pairs = zip(re.ravel().tolist(), relative.ravel().tolist(), strict=True)
+    factor = np.reshape([friction_factor(r, e) if r > 0 and e >= 0 else r * e for r, e in pairs], re.shape)
+    return factor * length / diameter * (4 * flow / (np.pi * diameter**2)) ** 2 / (2 * GRAVITY)
+
+
+def head_loss_error(viscosity_error: Array, exponent: float = 0.25) -> Array:
+    """Relative error of head loss for a relative error of viscosity, (1 + e)^m − 1.
+
+    >>> print(f"{100 * head_loss_error(0.30):.1f}")
+    6.8
+    """
+    return (1 + viscosity_error) ** exponent - 1

@@ -1,0 +1,106 @@
+"""Viscosity at another temperature, from one or two measurements."""
+
+import numpy as np
+from numpy.polynomial.polynomial import polyval
+
+from viscnb.physics.density import density
+from viscnb.physics.registry import model
+from viscnb.physics.roots import invert
+from viscnb.physics.vocabulary import KELVIN, Array
+from viscnb.physics.walther import CHART_RANGE_CST, through
+
+_LIQUID = {"temperature_c": (0, 150), "ref_temperature_c": (0, 150)}
+_OWN = "viscnb's own: the temperatures of ordinary tests"
+
+
+@model(
+    reference="Aboul-Seoud and Moharam 1999 (printed as Puttagunta's by Abdullah et al.)",
+    kind="any",
+    valid=_LIQUID,
+    basis=_OWN,
+    no_value="it needs a reading above 0.2 cSt",
+)
+def aboul_seoud_one_point(temperature_c: Array, ref_temperature_c: Array, ref_viscosity_cst: Array) -> Array:
+    """Kinematic viscosity [cSt] from one reading, by the −3.7 rule.
+
+    ln ln(ν + 0.8) = ln ln(ν₀ + 0.8) − 3.7 ln(T/T₀), with T in K.
+    """
+    ratio = (temperature_c + KELVIN) / (ref_temperature_c + KELVIN)
+    return np.exp(np.exp(np.log(np.log(ref_viscosity_cst + 0.8)) - 3.7 * np.log(ratio))) - 0.8
+
+
+@model(reference="Puttagunta, Miadonye and Singh 1992", kind="any", valid=_LIQUID, basis=_OWN)
+def puttagunta(temperature_c: Array, ref_temperature_c: Array, ref_viscosity_cst: Array) -> Array:
+    """Kinematic viscosity [cSt] from one reading; ν₁₀₀, at 37.78 °C, is solved from it.
+
+    lg ν = (lg ν₁₀₀ + 0.8696)(310.93/T)^S − 0.8696, S = 0.28008 lg ν₁₀₀ + 1.8616, with T in K.
+
+    >>> print(f"{puttagunta(98.89, ref_temperature_c=37.78, ref_viscosity_cst=1.38):.3f}")
+    0.705
+    """
+
+    def lg_viscosity(lg_100: Array, at_c: Array) -> Array:
+        return (lg_100 + 0.8696) * (310.93 / (at_c + KELVIN)) ** (0.28008 * lg_100 + 1.8616) - 0.8696
+
+    lg_100 = invert(lambda x: lg_viscosity(x, ref_temperature_c), np.log10(ref_viscosity_cst), -0.8696, 10)
+    return 10 ** lg_viscosity(lg_100, temperature_c)
+
+
+def alkane_viscosity_cp(temperature_c: Array, carbon_number: Array) -> Array:
+    """Dynamic viscosity [cP] at an effective carbon number, by Allan and Teja.
+
+    >>> print(f"{alkane_viscosity_cp(30, 11):.3f}")
+    1.008
+    """
+    a = polyval(carbon_number, (145.73, 99.01, 0.83, -0.125))
+    b = polyval(carbon_number, (30.48, 34.041, -1.23, 0.0170))
+    return np.exp(a * (1 / (temperature_c + KELVIN - 3.07 - 1.99 * carbon_number) - 1 / b))
+
+
+def carbon_number(temperature_c: Array, viscosity_cp: Array) -> Array:
+    """The effective carbon number, 2 to 22, that matches one reading. Past 22 the fit turns over."""
+    return invert(lambda n: alkane_viscosity_cp(temperature_c, n), viscosity_cp, 2, 22)
+
+
+@model(
+    reference="Allan and Teja 1991, in Ahmed 2018",
+    kind="any",
+    valid=_LIQUID | {"ref_viscosity_cst": (0.3, 7)},
+    basis="viscnb's own: the viscosities of n-alkanes up to 19 carbons, where A peaks",
+    no_value="no carbon number from 2 to 22 matches the reading",
+)
+def allan_teja(temperature_c: Array, ref_temperature_c: Array, ref_viscosity_cst: Array, sg: Array) -> Array:
+    """Kinematic viscosity [cSt] from one reading, through an effective carbon number N.
+
+    ln μ = A (1/(T + C) − 1/B) with μ in cP and T in K; A = 145.73 + 99.01 N + 0.83 N² − 0.125 N³,
+    B = 30.48 + 34.041 N − 1.23 N² + 0.0170 N³, C = −3.07 − 1.99 N. The gravity converts cSt to cP and back.
+    """
+    n = carbon_number(ref_temperature_c, ref_viscosity_cst * density(ref_temperature_c, sg) / 1000)
+    return alkane_viscosity_cp(temperature_c, n) * 1000 / density(temperature_c, sg)
+
+
+@model(
+    reference="ASTM D341",
+    kind="any",
+    valid={
+        "temperature_c": (-70, 370),
+        "ref_viscosity_cst": CHART_RANGE_CST,
+        "ref2_viscosity_cst": CHART_RANGE_CST,
+    },
+    basis="the extent of the standard's chart",
+    no_value="the readings must be at two temperatures, with the warmer one less viscous",
+)
+def d341(
+    temperature_c: Array,
+    ref_temperature_c: Array,
+    ref_viscosity_cst: Array,
+    ref2_temperature_c: Array,
+    ref2_viscosity_cst: Array,
+) -> Array:
+    """Kinematic viscosity [cSt] from two readings.
+
+    lg lg Z is linear in lg T, with Z = ν + 0.7 + exp(−1.47 − 1.84ν − 0.51ν²) and T in K.
+    """
+    return through(
+        temperature_c, ref_temperature_c, ref_viscosity_cst, ref2_temperature_c, ref2_viscosity_cst
+    )
