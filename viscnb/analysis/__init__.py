@@ -1,0 +1,1 @@
+"""Tables in, tables out: statistics, estimation, calibration and checks of the papers."""

@@ -1,0 +1,235 @@
+"""A table of samples, screened and arranged as arrays with an entry per oil."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from difflib import get_close_matches
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from viscnb.errors import InputError, SheetWarning
+from viscnb.physics.density import api_from_sg, density, sg_from_api
+from viscnb.physics.registry import warn
+from viscnb.physics.vocabulary import KINDS, PROPERTIES, QUANTITIES, READINGS, Array
+from viscnb.physics.walther import CHART_RANGE_CST
+
+SAME_TEMPERATURE_K = 0.5
+# Neighbours this close in temperature and in ln ν may be out of order through scatter alone.
+_SCATTER_K, _SCATTER = 5.0, 0.05
+_KEY_SPAN = 2048.0  # wider than any possible range of temperature
+
+
+class Notes:
+    """A line of remarks per row, extended for many rows at once."""
+
+    def __init__(self, text: Array) -> None:
+        self.text = text
+
+    def add(self, rows: Array, message: str, *values: Array) -> None:
+        """Append `message` to the rows (a mask, or distinct indices), formatted with their `values`."""
+        remarks: Any = message
+        if len(values) == 1:
+            distinct, which = np.unique(values[0][rows], return_inverse=True)
+            remarks = np.array([message.format(value) for value in distinct], dtype=object)[which]
+        elif values:
+            entries = zip(*(value[rows] for value in values), strict=True)
+            remarks = np.array([message.format(*entry) for entry in entries], dtype=object)
+        old = self.text[rows]
+        self.text[rows] = np.where(old == "", remarks, old + " " + remarks)
+
+
+@dataclass(frozen=True)
+class Oils:
+    """Per-oil arrays, and all readings in flat arrays sorted by oil and temperature."""
+
+    names: Array
+    properties: dict[str, Array]
+    fraction: Array  # a fraction, not a crude
+    dynamic: Array  # the readings are in cP, for want of a density
+    usable: Array
+    notes: Array
+    start: Array  # index of each oil's first reading
+    count: Array
+    temperature_c: Array
+    viscosity: Array
+    scatter: Array  # the largest departure, in ln ν, of repeats from their mean
+
+    def position(self, oil: Array, temperature_c: Array) -> Array:
+        """Index of each oil's first reading at or above a temperature."""
+        keys = np.repeat(np.arange(len(self.names)), self.count) * _KEY_SPAN + self.temperature_c
+        return np.searchsorted(keys, oil * _KEY_SPAN + temperature_c)
+
+
+def prepare(samples: pd.DataFrame) -> Oils:
+    """Screen the samples. A problem with one oil becomes a note on that oil, never an error."""
+    _check_columns(samples)
+    oil, names = _identify(samples)
+    notes = Notes(np.full(len(names), "", dtype=object))
+    usable = np.ones(len(names), dtype=bool)
+    if "notes" in samples:
+        given = samples["notes"].fillna("").to_numpy(dtype=object)
+        rows = np.flatnonzero(given != "")
+        _note_rows(notes, oil[rows], map(str, given[rows]))
+    columns = {name: _numbers(samples, name, oil, notes, usable) for name in (*READINGS, *PROPERTIES)}
+    properties = {name: _per_oil(name, columns[name], oil, notes) for name in PROPERTIES}
+    _reconcile_gravity(properties, notes)
+    fraction = _is_fraction(samples, oil, properties["tb_c"], notes, usable)
+    oil, t, v, dynamic = _readings(columns, oil, properties["sg"], fraction, notes)
+    oil, t, v, scatter = _falling(oil, t, v, notes)
+    count = np.bincount(oil, minlength=len(names))
+    return Oils(
+        names, properties, fraction, dynamic, usable, notes.text, count.cumsum() - count, count, t, v, scatter
+    )
+
+
+def _check_columns(samples: pd.DataFrame) -> None:
+    if not isinstance(samples, pd.DataFrame):
+        raise InputError(f"samples is a {type(samples).__name__}. Give a DataFrame, as read_samples returns.")
+    if samples.columns.has_duplicates:
+        raise InputError(
+            f"The column {samples.columns[samples.columns.duplicated()][0]!r} appears twice. Keep one."
+        )
+    vocabulary = ["sample", "kind", "notes", *READINGS, *PROPERTIES]
+    if not any(name in samples for name in vocabulary[3:]):
+        raise InputError(
+            f"No known column among {list(samples.columns)}. Use these names: {', '.join(vocabulary)}."
+        )
+    absent = [name for name in vocabulary if name not in samples]
+    for column in samples.columns.difference(vocabulary, sort=False):
+        if near := get_close_matches(str(column).lower(), absent, n=1, cutoff=0.8):
+            warn(f"The column {column!r} is ignored. Did you mean {near[0]!r}?", SheetWarning)
+
+
+def _identify(samples: pd.DataFrame) -> tuple[Array, Array]:
+    """Each row's oil, and the oils' names in order of appearance."""
+    if "sample" not in samples:
+        described = samples[[name for name in PROPERTIES if name in samples]]
+        one_oil = "temperature_c" in samples and (described.nunique() <= 1).all()
+        oil = np.zeros(len(samples), dtype=int) if one_oil else np.arange(len(samples))
+        return oil, np.array([f"oil {number + 1}" for number in np.unique(oil)], dtype=object)
+    oil, names = pd.factorize(samples["sample"])
+    if (oil < 0).any():
+        raise InputError(f"Row {samples.index[oil < 0][0]} has no sample name. Name every row.")
+    return oil, np.asarray(names, dtype=object)
+
+
+def _note_rows(notes: Notes, oils: Array, messages: Iterable[str]) -> None:
+    for oil, message in dict.fromkeys(zip(oils.tolist(), messages, strict=True)):
+        notes.text[oil] = f"{notes.text[oil]} {message}".lstrip()
+
+
+def _numbers(samples: pd.DataFrame, name: str, oil: Array, notes: Notes, usable: Array) -> Array:
+    if name not in samples:
+        return np.broadcast_to(np.nan, len(samples))
+    column = samples[name]
+    values = pd.to_numeric(column, errors="coerce").to_numpy(dtype=float, na_value=np.nan)
+    if column.dtype.kind not in "fiu":
+        text = np.isnan(values) & (column.fillna("") != "").to_numpy()
+        _note_rows(
+            notes, oil[text], (f"{name} = {v!r} is not a number, and is not used." for v in column[text])
+        )
+    bad = QUANTITIES[name].impossible(values)
+    _note_rows(notes, oil[bad], (QUANTITIES[name].complaint(name, value) for value in values[bad]))
+    usable[oil[bad]] = False
+    return np.where(bad, np.nan, values)
+
+
+def _per_oil(name: str, values: Array, oil: Array, notes: Notes) -> Array:
+    low, high = np.full((2, len(notes.text)), np.nan)
+    given = ~np.isnan(values)
+    np.fmin.at(low, oil[given], values[given])
+    np.fmax.at(high, oil[given], values[given])
+    differ = high - low > (0.002 if name == "sg" else 0.5)
+    notes.add(differ, name + " varies between rows, from {:g} to {:g}; the middle is used.", low, high)
+    return (low + high) / 2
+
+
+def _reconcile_gravity(properties: dict[str, Array], notes: Notes) -> None:
+    sg, api = properties["sg"], properties["api"]
+    implied = api_from_sg(sg)
+    notes.add(
+        abs(implied - api) > 1, "API {:g} contradicts SG {:g} (API {:.1f}); SG is used.", api, sg, implied
+    )
+    properties["sg"] = np.where(np.isnan(sg), sg_from_api(api), sg)
+    properties["api"] = api_from_sg(properties["sg"])
+
+
+def _is_fraction(samples: pd.DataFrame, oil: Array, tb_c: Array, notes: Notes, usable: Array) -> Array:
+    stated = np.zeros((2, len(tb_c)), dtype=bool)
+    if "kind" in samples:
+        codes, kinds = pd.factorize(samples["kind"])
+        for code, kind in enumerate(kinds):
+            if (word := str(kind).strip().lower()) in KINDS:
+                stated[KINDS.index(word), oil[codes == code]] = True
+            elif word:
+                rows = np.unique(oil[codes == code])
+                notes.add(rows, f"kind = {kind!r} is unknown. Give 'crude' or 'fraction'.")
+                usable[rows] = False
+    notes.add(stated.all(axis=0), "kind is both crude and fraction. Give one.")
+    usable &= ~stated.all(axis=0)
+    assumed = ~stated.any(axis=0) & ~np.isnan(tb_c) & usable
+    notes.add(assumed, "Taken as a fraction, because it has tb_c and no kind.")
+    return stated[1] | assumed
+
+
+def _readings(
+    columns: dict[str, Array], oil: Array, sg: Array, fraction: Array, notes: Notes
+) -> tuple[Array, Array, Array, Array]:
+    """Oil, temperature and value of each reading, in cSt where the density allows; and which oils stay in cP."""
+    t, cst, cp = (columns[name] for name in READINGS)
+    has_cst, has_cp = ~np.isnan(cst + t), ~np.isnan(cp + t)
+    undated = np.isnan(t) & ~(np.isnan(cst) & np.isnan(cp))
+    notes.add(np.unique(oil[undated]), "A viscosity without temperature_c is not used.")
+    dynamic = np.isnan(sg) & (np.bincount(oil, has_cp, len(sg)) > np.bincount(oil, has_cst, len(sg)))
+    v = cst
+    if has_cp.any():
+        converted = cp * 1000 / density(t, sg[oil], fraction[oil])
+        clash = abs(converted / cst - 1) > 0.05
+        notes.add(np.unique(oil[clash]), "The cP and cSt readings disagree with the density; cSt is used.")
+        v = np.where(dynamic[oil], cp, np.where(has_cst, cst, converted))
+        lost = np.isnan(v) & (has_cst | has_cp)
+        notes.add(
+            np.unique(oil[lost]), "Without a density, cP and cSt do not mix: some readings are not used."
+        )
+    thin = v < CHART_RANGE_CST[0]
+    _note_rows(
+        notes,
+        oil[thin],
+        (f"A viscosity of {x:g} is too low for an oil, and is not used. Check its unit." for x in v[thin]),
+    )
+    rows = np.flatnonzero(~np.isnan(v + t) & ~thin)
+    rows = rows[np.argsort(oil[rows] * _KEY_SPAN + t[rows], kind="stable")]
+    return oil[rows], t[rows], v[rows], dynamic
+
+
+def _falling(oil: Array, t: Array, v: Array, notes: Notes) -> tuple[Array, Array, Array, Array]:
+    """Average repeats, and set aside the readings of any oil that does not thin as it warms."""
+    scatter = np.zeros(len(notes.text))
+    ln_v, weight = np.log(v), np.ones(len(v))
+    merged = np.zeros(len(scatter), dtype=bool)
+    while True:
+        same, warmer, rise = np.diff(oil) == 0, np.diff(t), np.diff(ln_v)
+        joins = same & (warmer < SAME_TEMPERATURE_K)
+        if not joins.any():
+            joins = same & (warmer <= _SCATTER_K) & (rise >= 0) & (rise <= _SCATTER)
+        if not joins.any():
+            break
+        merged[oil[1:][joins]] = True
+        first = np.r_[True, ~joins]
+        group = first.cumsum() - 1
+        total = np.bincount(group, weight)
+        mean = np.bincount(group, weight * ln_v) / total
+        np.maximum.at(scatter, oil, abs(ln_v - mean[group]))
+        oil, t, ln_v, weight = oil[first], np.bincount(group, weight * t) / total, mean, total
+    notes.add(
+        merged,
+        "Repeat readings are averaged; they lie within {:.1f} % of their mean.",
+        100 * np.expm1(scatter),
+    )
+    wrong = np.flatnonzero(same & (rise >= 0))
+    message = "Viscosity rises or stays level with temperature from {:g} to {:g} °C, so no curve is fitted and the readings are not used. Check them."
+    _note_rows(notes, oil[wrong], (message.format(t[i], t[i + 1]) for i in wrong))
+    keep = ~np.isin(oil, oil[wrong])
+    scatter[oil[wrong]] = 0
+    return oil[keep], t[keep], np.exp(ln_v[keep]), scatter

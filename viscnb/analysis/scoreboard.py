@@ -1,0 +1,113 @@
+"""Every model on every dataset that it applies to, as aggregate error statistics."""
+
+from collections.abc import Iterator, Mapping, Sequence
+
+import numpy as np
+import pandas as pd
+
+from viscnb.analysis.calibration import Calibration
+from viscnb.analysis.fitting import fold_of
+from viscnb.analysis.statistics import error_summary
+from viscnb.analysis.trials import TASKS, Trial, make_trial
+from viscnb.io.adios import Records
+from viscnb.io.bundled import dataset
+from viscnb.physics.registry import MODELS, Model
+from viscnb.physics.vocabulary import Array
+
+OURS = "viscnb"
+_BANDS = {"below 15 °C": (-np.inf, 15), "15–35 °C": (15, 35), "35 °C and above": (35, np.inf)}
+_THICKNESS = {"below 5 cSt": (0, 5), "5–100 cSt": (5, 100), "100 cSt and above": (100, np.inf)}
+
+
+def paper_datasets() -> dict[str, pd.DataFrame]:
+    """The papers' own measurements. The Iraqi readings are in cP, which the curve routes take as they are."""
+    return {
+        "Libyan crudes": dataset("libyan_crudes").assign(kind="crude"),
+        "Libyan fractions": dataset("libyan_fractions").assign(kind="fraction"),
+        "Iraqi crudes": dataset("iraqi_crudes")
+        .rename(columns={"viscosity_cp": "viscosity_cst"})
+        .assign(kind="crude"),
+    }
+
+
+def scoreboard(records: Records, final: Calibration, held_out: Sequence[Calibration] = ()) -> pd.DataFrame:
+    """A row per dataset, task, model and subset. With `held_out`, no oil is scored by a fit that saw its family."""
+    tables = {f"ADIOS {name}": table for name, table in records.table.groupby("dataset")} | paper_datasets()
+    rows = []
+    for name, table in tables.items():
+        for task in TASKS:
+            trial = make_trial(table, task)
+            if len(trial.hidden):
+                rows += [{"dataset": name, "task": task} | row for row in _score(trial, final, held_out)]
+    return pd.DataFrame(rows)
+
+
+def _predict(trial: Trial, final: Calibration, held_out: Sequence[Calibration]) -> Array:
+    by_fold = bool(held_out) and "family" in trial.hidden
+    folds = fold_of(trial.hidden["family"]) if by_fold else np.zeros(len(trial.hidden), dtype=int)
+    result = np.empty((3, len(folds)))
+    for fold in np.unique(folds):
+        calibration, cases = held_out[fold] if by_fold else final, trial.where(folds == fold)
+        centre = calibration.centre(trial.route, cases)
+        result[:, folds == fold] = centre, *calibration.interval(trial.route, cases, centre)
+    return result
+
+
+def applicable(model: Model, known: Mapping[str, Array]) -> Array:
+    """True where the model suits the kind of oil and has all its inputs."""
+    rows = np.full(len(known["temperature_c"]), model.elementwise and known.keys() >= set(model.inputs))
+    if model.kind != "any":
+        rows &= known["fraction"] == (model.kind == "fraction")
+    for name in known.keys() & set(model.inputs):
+        rows &= ~np.isnan(known[name])
+    return rows
+
+
+def _subsets(trial: Trial) -> dict[str, Array]:
+    t, v = trial.cases["temperature_c"], trial.measured
+    subsets = {"all": np.ones(len(t), dtype=bool)}
+    if "source" in trial.hidden:
+        source = trial.hidden["source"].to_numpy()
+        subsets |= {f"source: {name}": source == name for name in sorted(set(source))}
+        subsets |= {name: (t >= low) & (t < high) for name, (low, high) in _BANDS.items()}
+        subsets |= {name: (v >= low) & (v < high) for name, (low, high) in _THICKNESS.items()}
+    if trial.route == "assay":
+        subsets |= {
+            f"has {name}": ~np.isnan(trial.cases[name])
+            for name in ("pour_point_c", "yield_300c_pct", "wax_pct")
+        }
+    return subsets
+
+
+def _score(trial: Trial, final: Calibration, held_out: Sequence[Calibration]) -> Iterator[dict[str, object]]:
+    measured, cases, subsets = trial.measured, trial.cases, _subsets(trial)
+    ours, low, high = _predict(trial, final, held_out)
+    covered = (low <= measured) & (measured <= high)
+
+    def rows(model: str, predicted: Array, subsets: dict[str, Array]) -> Iterator[dict[str, object]]:
+        for subset, mask in subsets.items():
+            # Fewer than five readings would be closer to a record than to a statistic.
+            if mask.sum() >= 5:
+                row: dict[str, object] = {
+                    "model": model,
+                    "subset": subset,
+                    **error_summary(predicted[mask], measured[mask]),
+                }
+                row["viscnb_median_pct"] = error_summary(ours[mask], measured[mask])["median_pct"]
+                if model == OURS:
+                    row |= {
+                        "coverage_pct": 100 * covered[mask].mean(),
+                        "width_ratio": np.nanmedian((high / low)[mask]),
+                    }
+                yield row
+
+    yield from rows(OURS, ours, subsets)
+    readings = {"curve": 2, "reading": 1}.get(trial.route, 0)
+    for model in MODELS.values():
+        applies = applicable(model, cases)
+        if applies.any() and sum(name.endswith("viscosity_cst") for name in model.inputs) == readings:
+            inside = model.inside(cases)
+            ranged = subsets | {"inside range": inside, "outside range": ~inside}
+            yield from rows(
+                model.name, model.evaluate(cases), {k: mask & applies for k, mask in ranged.items()}
+            )
