@@ -74,9 +74,7 @@ def read_records(path: str | PathLike[str]) -> Records:
                 sample["sample"] += f" #{repeat}"
             rows += [sample | {"temperature_c": t, "viscosity_cst": v} for t, v in readings] or [sample]
     if not count:
-        raise InputError(
-            f"{path} holds no ADIOS oil record. Give a record's JSON file, or a folder or zip of them."
-        )
+        raise InputError(f"{path} holds no ADIOS oil record. Give a record's JSON file, or a folder or zip of them.")
     table = pd.DataFrame(rows, columns=COLUMNS).astype(dict.fromkeys(COLUMNS[5:], float))
     return Records(table, dict(sorted(left_out.items())), count)
 
@@ -93,9 +91,7 @@ def _files(path: Path) -> Iterator[bytes]:
         with zipfile.ZipFile(path) as archive:
             members = [member for member in archive.infolist() if member.filename.endswith(".json")]
             if sum(member.file_size for member in members) > MAX_TOTAL_BYTES:
-                raise InputError(
-                    f"{path} unpacks to over {MAX_TOTAL_BYTES // 10**6} MB. Give a smaller archive."
-                )
+                raise InputError(f"{path} unpacks to over {MAX_TOTAL_BYTES // 10**6} MB. Give a smaller archive.")
             for member in sorted(members, key=lambda member: Path(member.filename).name):
                 with archive.open(member) as stream:
                     yield _limited(stream, member.filename)
@@ -106,9 +102,7 @@ def _files(path: Path) -> Iterator[bytes]:
 def _limited(stream: IO[bytes], name: object) -> bytes:
     content = stream.read(MAX_RECORD_BYTES + 1)
     if len(content) > MAX_RECORD_BYTES:
-        raise InputError(
-            f"{name} is over {MAX_RECORD_BYTES // 10**6} MB, too large for one record. Remove it."
-        )
+        raise InputError(f"{name} is over {MAX_RECORD_BYTES // 10**6} MB, too large for one record. Remove it.")
     return content
 
 
@@ -160,9 +154,7 @@ def _named(entries: list[Json], pattern: str) -> Json | None:
 def _properties(part: Json) -> Json:
     physical, sara = part.get("physical_properties", {}), part.get("SARA", {})
     cuts = part.get("distillation_data", {}).get("cuts", [])
-    curve = np.array(
-        [(_value(c.get("vapor_temp"), _TEMPERATURE), _value(c.get("fraction"), _SHARE)) for c in cuts]
-    )
+    curve = np.array([(_value(c.get("vapor_temp"), _TEMPERATURE), _value(c.get("fraction"), _SHARE)) for c in cuts])
     curve = curve.reshape(-1, 2)
     boils, distilled = np.sort(curve[np.isfinite(curve).all(axis=1)], axis=0).T
 

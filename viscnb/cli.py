@@ -1,0 +1,191 @@
+"""The `viscnb` command. Each subcommand imports what it needs, so that the others start fast."""
+
+import os
+import sys
+import warnings
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+import click
+
+import viscnb
+from viscnb.errors import InputError
+from viscnb.io.export import csv_bytes, csv_text, table_bytes, write_whole
+from viscnb.io.fetch import URL, cache_path
+from viscnb.io.parameters import as_numbers
+
+_FILE = click.Path(dir_okay=False, path_type=Path)
+_FOLDER = click.Path(file_okay=False, path_type=Path)
+_FORCE = click.option("--force", is_flag=True, help="Replace what is already there.")
+
+
+class _Commands(click.Group):
+    """Shows bad input and warnings as messages, never as tracebacks."""
+
+    def invoke(self, ctx: click.Context) -> Any:
+        for stream in (sys.stdout, sys.stderr):
+            if hasattr(stream, "reconfigure"):
+                stream.reconfigure(errors="backslashreplace")
+        try:
+            with warnings.catch_warnings():
+                warnings.showwarning = lambda message, *_, **__: click.echo(f"Note: {message}", err=True)
+                return super().invoke(ctx)
+        except BrokenPipeError:
+            raise  # click ends quietly on this one
+        except (InputError, OSError) as error:
+            raise click.ClickException(str(error)) from None
+
+
+@click.group(cls=_Commands, context_settings={"help_option_names": ["-h", "--help"]})
+@click.version_option(viscnb.__version__)
+def main() -> None:
+    """Viscosity of crude oils and petroleum fractions."""
+
+
+def _pairs(option: str, entries: Sequence[str]) -> dict[str, str]:
+    if bad := [entry for entry in entries if "=" not in entry]:
+        raise InputError(f"{option} {bad[0]!r} has no '='. Write {option} COLUMN=VALUE.")
+    return dict(entry.rsplit("=", 1) for entry in entries)
+
+
+def _refuse_to_replace(paths: Sequence[Path], force: bool) -> None:
+    if not force and (existing := [path for path in paths if path.exists()]):
+        raise InputError(f"{existing[0]} exists. Choose another name, or pass --force to replace it.")
+
+
+@main.command()
+@click.argument("file", type=_FILE)
+@click.option("--at", required=True, metavar="T,T,...", help="Temperatures in °C, such as 10,40.")
+@click.option("--out", type=_FILE, help="A .csv or .xlsx file. Default: CSV on standard output.")
+@click.option("--unit", multiple=True, metavar="COLUMN=UNIT", help="State a column's unit.")
+@click.option("--column", multiple=True, metavar="COLUMN=NAME", help="Rename a column; an empty NAME drops it.")
+@click.option("--sheet", help="The worksheet to read.")
+@click.option("--encoding", help="The text's encoding, such as cp1251.")
+@click.option("--decimal", type=click.Choice([".", ","]), help="The decimal mark.")
+@click.option("--calibration", type=click.Path(path_type=Path), help="A result of `viscnb calibrate`.")
+@_FORCE
+def estimate(
+    file: Path,
+    at: str,
+    out: Path | None,
+    unit: list[str],
+    column: list[str],
+    calibration: Path | None,
+    force: bool,
+    **how: Any,
+) -> None:
+    """Estimate each oil in a lab sheet, with 90 % intervals."""
+    temperatures = as_numbers("--at", at)
+    if out and out.exists() and file.exists() and out.samefile(file):
+        raise InputError(f"--out {out} is the lab sheet itself. Choose another name.")
+    _refuse_to_replace([out] if out else [], force)
+    samples = viscnb.read_samples(file, columns=_pairs("--column", column), units=_pairs("--unit", unit), **how)
+    result = viscnb.estimate(samples, temperatures, calibration=calibration)
+    if out:
+        write_whole(out, table_bytes(result, out.name))
+    elif sys.stdout.isatty():
+        click.echo(csv_text(result), nl=False)
+    else:
+        click.echo(csv_text(result).encode(), nl=False)
+
+
+@main.command()
+@click.argument("records", type=click.Path(path_type=Path))
+@click.option("--out", required=True, type=_FOLDER, help="Folder for calibration.json and scoreboard.csv.")
+@_FORCE
+def calibrate(records: Path, out: Path, force: bool) -> None:
+    """Fit and cross-validate the routes on ADIOS records (a JSON file, a folder or a zip)."""
+    from viscnb.analysis import fitting, scoreboard
+    from viscnb.io.adios import read_records
+
+    files = [out / "calibration.json", out / "scoreboard.csv"]
+    _refuse_to_replace(files, force)
+    oils = read_records(records)
+    final, held_out = fitting.calibrate(oils)
+    scores = scoreboard.scoreboard(oils, final, held_out)
+    write_whole(files[0], final.to_json().encode())
+    write_whole(files[1], csv_bytes(scores.round(4)))
+    click.echo(f"Read {oils.count} records. Left out:")
+    click.echo("\n".join(f"{count:7} {reason}" for reason, count in oils.left_out.items()))
+    click.echo(scoreboard.headline(scores).round(1).to_string(index=False))
+    click.echo(f"Wrote {files[0]} and {files[1]}.")
+
+
+@main.command("fetch-oils")
+@click.option("--url", default=URL, envvar="VISCNB_OILS_URL", show_envvar=True, help="A mirror of NOAA's archive.")
+@_FORCE
+def fetch_oils(url: str, force: bool) -> None:
+    """Download NOAA's ADIOS oil records into your cache, where the notebooks find them."""
+    from viscnb.io import fetch
+
+    if cache_path().exists() and not force:
+        click.echo(f"Already fetched: {cache_path()}")
+    else:
+        path, records = fetch.fetch_oils(url)
+        click.echo(f"Fetched {records.count} records: {path}")
+
+
+@main.command(context_settings={"ignore_unknown_options": True})
+@click.argument("arguments", nargs=-1, type=click.UNPROCESSED, metavar="[DIR] [JUPYTERLAB OPTIONS]")
+@click.option("--copy-only", is_flag=True, help="Copy the notebooks and stop.")
+def lab(arguments: tuple[str, ...], copy_only: bool) -> None:
+    """Copy the notebooks to DIR (default: viscnb-notebooks) and open JupyterLab there.
+
+    A notebook that is already in DIR is never replaced.
+    """
+    from viscnb.io.bundled import copy_notebooks
+
+    named = bool(arguments) and not arguments[0].startswith("-")
+    folder = Path(arguments[0] if named else "viscnb-notebooks").resolve()
+    for name in copy_notebooks(folder):
+        click.echo(f"Kept your {name}. For a fresh copy, rename or delete it.")
+    click.echo(f"The notebooks are in {folder}")
+    if copy_only:
+        return
+    # Otherwise a user's own "python3" kernel would shadow this environment's.
+    os.environ.setdefault("JUPYTER_PREFER_ENV_PATH", "1")
+    os.chdir(folder)
+    from jupyterlab.labapp import LabApp
+
+    options = ["--LabApp.default_url=/lab/tree/00_start.ipynb", "--LabApp.extension_manager=readonly"]
+    options += ["--LabApp.news_url=None", "--LabApp.check_for_updates_class=jupyterlab.NeverCheckForUpdate"]
+    options += ["--allow-root"] if "--allow-root" not in arguments else []
+    LabApp.launch_instance([*options, *arguments[named:]])
+
+
+@main.command()
+@click.argument("notebooks", nargs=-1, metavar="[NOTEBOOK]...")
+@click.option("--out", type=_FOLDER, help="Folder for the report.")
+@click.option("-p", "--parameter", nargs=2, multiple=True, metavar="NAME VALUE", help="Set a parameter.")
+@click.option("--sweep", type=_FILE, help="A YAML or CSV file of cases.")
+@click.option("--jobs", type=click.IntRange(min=1), default=1, show_default=True, help="Notebooks to run at once.")
+@click.option("--timeout", type=click.IntRange(min=1), default=300, show_default=True, help="Seconds allowed per cell.")
+@click.option("--list", "list_only", is_flag=True, help="Show the notebooks and their parameters.")
+def run(
+    notebooks: tuple[str, ...],
+    out: Path | None,
+    parameter: tuple[tuple[str, str], ...],
+    sweep: Path | None,
+    jobs: int,
+    timeout: int,
+    list_only: bool,
+) -> None:
+    """Run notebooks through papermill, and write their figures, tables and a report.
+
+    A NOTEBOOK is a name, its number (such as 05) or a path. The default is all of them.
+    """
+    from viscnb.batch import plan
+
+    if list_only:
+        click.echo("\n\n".join(notebook.describe() for notebook in plan.find_notebooks(notebooks)))
+        return
+    if out is None:
+        raise click.UsageError("Give a folder for the report with --out DIR.")
+    planned = plan.make_plan(notebooks, dict(parameter), sweep)
+    from viscnb.batch.runner import run_batch
+
+    failures = run_batch(planned, out, jobs, timeout)
+    click.echo(f"{len(planned) - len(failures)} of {len(planned)} finished. Report: {out / 'index.html'}")
+    if failures:
+        raise click.ClickException("\n".join(failures))

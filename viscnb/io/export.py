@@ -1,0 +1,70 @@
+"""Tables as CSV or xlsx bytes, in which the user's text can never run as a formula."""
+
+import io
+import re
+import uuid
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from viscnb.errors import InputError
+
+_XLSX_ROWS = 1_048_575
+_FORMULA = re.compile(r"[=@\t\r]|[-+](?![\d.]+(e[-+]?\d+)?$)")
+
+
+def _guarded(cell: Any) -> Any:
+    return f"'{cell}" if isinstance(cell, str) and _FORMULA.match(cell) else cell
+
+
+def csv_text(table: pd.DataFrame) -> str:
+    """CSV with six significant digits. Text that starts like a formula gets a leading apostrophe."""
+    text = {name: table[name].map(_guarded) for name in table if table[name].dtype.kind not in "fiub"}
+    safe = table.copy()
+    for name, column in text.items():
+        safe[name] = column
+    return safe.rename(columns=_guarded).to_csv(index=False, lineterminator="\n", float_format="%.6g")
+
+
+def csv_bytes(table: pd.DataFrame) -> bytes:
+    """UTF-8, with the byte-order mark that Excel needs if there is more than ASCII."""
+    text = csv_text(table)
+    return text.encode("ascii" if text.isascii() else "utf-8-sig")
+
+
+def xlsx_bytes(table: pd.DataFrame) -> bytes:
+    """A workbook with one sheet."""
+    import xlsxwriter
+
+    if len(table) > _XLSX_ROWS:
+        raise InputError(f"{len(table):,} rows do not fit in a worksheet. Export to CSV.")
+    buffer = io.BytesIO()
+    with xlsxwriter.Workbook(buffer, {"constant_memory": True, "nan_inf_to_errors": True}) as book:
+        sheet = book.add_worksheet("viscnb")
+        sheet.add_write_handler(str, lambda sheet, *cell: sheet.write_string(*cell))
+        sheet.freeze_panes(1, 0)
+        sheet.set_column(0, len(table.columns), 15)
+        sheet.write_row(0, 0, [str(name) for name in table.columns], book.add_format({"bold": True}))
+        for number, row in enumerate(table.astype(object).where(table.notna(), None).itertuples(index=False), 1):
+            sheet.write_row(number, 0, row)
+    return buffer.getvalue()
+
+
+def table_bytes(table: pd.DataFrame, name: str) -> bytes:
+    """The table in the format that a file name's ending asks for."""
+    writers = {".csv": csv_bytes, ".xlsx": xlsx_bytes}
+    if (writer := writers.get(Path(name).suffix.lower())) is None:
+        raise InputError(f"Cannot tell the format of {name}. End the name with .csv or .xlsx.")
+    return writer(table)
+
+
+def write_whole(path: Path, content: bytes) -> None:
+    """Write a file so that a reader sees the old one or the new one, never a part."""
+    path.parent.mkdir(parents=True, exist_ok=True)
+    partial = path.with_name(f".{uuid.uuid4().hex[:12]}.part")
+    try:
+        partial.write_bytes(content)
+        partial.replace(path)
+    finally:
+        partial.unlink(missing_ok=True)

@@ -1,0 +1,230 @@
+"""What a lab sheet's column holds, worked out from its header."""
+
+import re
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from functools import lru_cache
+
+from viscnb.errors import unknown
+from viscnb.io.grid import HEADER_ROWS, Grid, Row
+from viscnb.io.units import Unit, normalise, take_condition, take_units
+
+# The first match names the column. Patterns see the header without its units and stated temperature.
+_ROLES = {
+    "unit": r"^(\w+ )?(units?|uom)$",
+    "kind": r"^((oil|sample|product) )?(kind|type)$",
+    "sample": r"^((crude|oil|sample|product|fluid|specimen|material|stream|blend) ?)+(name|description)?$|^name$",
+    "label": r"^((crude|oil|sample|lab|product|well|tank|batch) ?)*(id|no|nr|number|code|ref|label|identifier|#)$"
+    r"|^(well|tank|field|cut|fraction|batch|grade|probe|muestra|échantillon)( name)?$",
+    "pour_point_c": r"\bpour|^pp$",
+    "t10_c": r"\bt ?10\b|^(\w+ )?10( (vol|point|recovered|distilled|boiling point|distillation))*$",
+    "tb_c": r"\btb\b|\bt ?50\b|^(\w+ )?50( (vol|point|recovered|distilled|boiling point|distillation))*$"
+    r"|^((mid|mean|average|avg|normal|volume) )*boiling (point|pt|temp\w*)( 50)?$|^(mid )?bp$|^(me|v)?abp$",
+    "yield_300c_pct": r"yield|distil|recover",
+    "wax_pct": r"\bwax",
+    "resins_pct": r"\bresin",
+    "asphaltenes_pct": r"\basphaltene",
+    "api": r"\bapi\b",
+    "viscosity": r"vi[sz][ck]|^vis\b|^(kv|dv|nu|mu|eta|ν|μ|η)(?![a-z])|^(kinematic|dynamic)$",
+    "sg": r"^s ?g(?![a-z])|\bsg\b|\bsp(ec|ecific)? ?gr|\brel(ative)? dens",
+    "density": r"dens|dichte|^(rho|ρ)(?![a-z])",
+    "gravity": r"^((oil|crude) )?gravity$",
+    "temperature_c": r"^t\d?$|\btemp(erat\w*|érature)?\d?\b",
+}
+# Words that turn a known quantity into something else.
+_OTHER = re.compile(
+    r"\b(index|vi|method|grade|class|ratio|error|uncertainty|sd|std|stdev|dev|deviation|tolerance|min|max|minimum"
+    r"|maximum|limit|spec(?! ?gr)|specification|target|predicted|estimated|low|high|ambient|room|storage|sampling|reservoir"
+    r"|flash|cloud|freez\w+|appearance|melting|initial|final|water|gas|vapou?r|number|no|date|meter|viscometer type"
+    r"|change|difference|constant|time|comments?|notes?|remarks?)\b"
+)
+_FILLER = re.compile(r"\b(at|in|units?|text|api|sg|deg|degrees?)\b|60/60|[\W_]")
+MEASURES = {
+    "viscosity": ("kinematic", "dynamic", "saybolt"),
+    "density": ("density",),
+    **dict.fromkeys(("temperature_c", "pour_point_c", "tb_c", "t10_c"), ("temperature",)),
+    **dict.fromkeys(("wax_pct", "resins_pct", "asphaltenes_pct", "yield_300c_pct"), ("share",)),
+}
+_WATER_KG_M3 = {4: 999.972, 15: 999.102, 16: 999.016, 20: 998.207, 25: 997.048}
+
+
+@dataclass(frozen=True)
+class Column:
+    """One column of a sheet. `role` is None for one that viscnb has no use for."""
+
+    label: str
+    role: str | None = None
+    unit: Unit | None = None
+    at_c: float | None = None  # the temperature stated in the header
+    per_row: bool = False  # a density measured at each row's own temperature
+    water_kg_m3: float | None = None  # for a gravity not at 60/60 °F
+    problem: str = ""
+    remark: str = ""
+    index: int = -1
+
+
+@lru_cache(maxsize=4096)
+def interpret(label: str, stated_unit: str = "") -> Column:
+    """Read one header. A unit stated by the caller replaces the header's own."""
+    text = re.sub(r"\b(astm )?d ?\d{2,4}\b(?![/.]\d)|\b(astm|iso|ip) ?\d+", " ", normalise(label))
+    stated = normalise(stated_unit)
+    ratio = re.search(r"(\d+(?:[.,]\d+)?)[ °cf]*/ ?(\d+(?:[.,]\d+)?)[ °cf]*(?![a-z])", text)
+    hyphenated = re.search(r"[a-z]-\d", text) is not None
+    at_c, text = take_condition(text.replace(ratio[0], " ") if ratio else text)
+    units, rest = take_units(text)
+    stated_at, stated = take_condition(stated)
+    at_c, units = at_c if stated_at is None else stated_at, take_units(stated)[0] or units
+    words = " ".join(re.findall(r"[^\W_]+|#", f"{rest} {stated if stated in ('api', '°api', 'sg') else ''}"))
+    words = re.sub(r"\bat\b ?", "", words).strip()
+    role = next((role for role, pattern in _ROLES.items() if re.search(pattern, words)), None)
+    if not words and units:
+        role = next((r for r in ("viscosity", "density", "temperature_c") if units[0].measures in MEASURES[r]), None)
+    if role in ("sample", "label", "kind") and at_c is not None:
+        role = "viscosity" if units else None
+    if role not in ("label", "sample") and _OTHER.search(words):
+        role = None
+    if role == "temperature_c" and at_c is not None:
+        role = None
+    if role == "yield_300c_pct" and not (at_c is not None and abs(at_c - 300) < 1):
+        role = None
+    fitting = [unit for unit in units if unit.measures in MEASURES.get(role or "", ())]
+    column = Column(label, role, fitting[0] if fitting else None, at_c)
+    if len(fitting) > 1:
+        return replace(column, problem="names two units. Keep one")
+    if role in MEASURES and re.search(r"(\bx|[×*]) ?10|\b10-\d|\d ?e-\d|\b(micro|kilo)|[μ] ?pa", normalise(label)):
+        return replace(column, problem="has a scale factor. Give the values in a plain unit")
+    if role == "viscosity":
+        return _viscosity(column, words, hyphenated)
+    if role == "density":
+        per_row = bool(re.search(r"\b(test|row|same) temp|\bat t\b", f"{text} {stated}"))
+        problem = "" if per_row or at_c is not None else _NO_DENSITY_TEMPERATURE
+        return replace(column, per_row=per_row, problem=problem)
+    if role == "gravity":
+        return replace(column, problem="could be SG or API. Write 'Gravity (API)' or 'Gravity (SG)'")
+    return _specific_gravity(column, ratio) if role == "sg" else column
+
+
+_NO_DENSITY_TEMPERATURE = (
+    "does not say at what temperature it was measured. "
+    "Write 'Density at 15 °C (kg/m3)' or 'Density at test temperature (kg/m3)'"
+)
+
+
+def _viscosity(column: Column, words: str, hyphenated: bool) -> Column:
+    measures = column.unit.measures if column.unit else ""
+    opposite = {"dynamic": r"\bkin|^kv", "kinematic": r"\bdyn|\babsolute|^dv"}.get(measures)
+    if opposite and re.search(opposite, words):
+        return replace(column, problem="names one kind of viscosity and the unit of the other. Correct one")
+    if hyphenated and column.at_c is not None and re.search(r"[a-z]-\d+\s*(°|deg|[cf]\b)", normalise(column.label)):
+        return replace(column, problem="could mean above or below zero. Write 'at 20 °C' or 'at -20 °C'")
+    number = re.search(r"\d+", words)
+    if column.at_c is not None or not number:
+        return column
+    # KV40 and KV100 are the trade's names for values at so many °C. Saybolt tests are quoted in °F.
+    if (
+        re.match(r"kv ?\d+$", words)
+        and 10 <= int(number[0]) <= 100
+        and measures != "saybolt"
+        and "-" not in column.label
+    ):
+        return replace(column, at_c=float(number[0]), remark=f"Read {column.label!r} as measured at {number[0]} °C.")
+    if len(number[0]) > 1 or re.search(r"(@|\bat)\s*\d", column.label):
+        return replace(column, problem=f"gives a temperature with no unit. Write '{number[0]} °C' or '{number[0]} °F'")
+    return column
+
+
+def _specific_gravity(column: Column, ratio: re.Match[str] | None) -> Column:
+    oil_c = water_c = column.at_c
+    if ratio:
+        oil_c, water_c = (15.56 if part == "60" else float(part.replace(",", ".")) for part in ratio.groups())
+    if oil_c is None or water_c is None or (15 <= oil_c <= 16 and 15 <= water_c <= 16):
+        return column
+    if round(water_c) not in _WATER_KG_M3 or oil_c > 30:
+        return replace(column, problem="is not on a usual basis. Give SG 60/60 °F, or a density with its temperature")
+    return replace(column, at_c=oil_c, water_kg_m3=_WATER_KG_M3[round(water_c)])
+
+
+def _texts(row: Row) -> list[str]:
+    return [" ".join(cell.split())[:200] if isinstance(cell, str) else str(cell) for cell in row]
+
+
+def _qualifies(text: str) -> bool:
+    """Whether a cell holds only a unit or a temperature, which complete the header above."""
+    at_c, rest = take_condition(normalise(text))
+    units, rest = take_units(rest)
+    return not _FILLER.sub("", rest) and bool(units or at_c is not None or re.search("api|sg|60", rest))
+
+
+@dataclass(frozen=True)
+class HeaderFinder:
+    """Finds and reads the header, with the caller's own names and units for columns."""
+
+    renames: Mapping[str, str | None]
+    units: Mapping[str, str]
+
+    def _read(self, *names: str) -> Column:
+        """`names` are the whole header, then its top line; the caller may have used either."""
+        keys = [normalise(name) for name in names]
+        rename = next((new or "" for old, new in self.renames.items() if normalise(old) in keys), names[0])
+        unit = next((unit for old, unit in self.units.items() if normalise(old) in keys), "")
+        return replace(interpret(rename, unit), label=names[0])
+
+    def score(self, row: Row) -> int:
+        """The number of different headers in a row that mean something."""
+        columns = [self._read(text) for text in set(_texts(row[:500])) if text]
+        return sum(
+            column.role is not None or (column.at_c is not None and _qualifies(column.label)) for column in columns
+        )
+
+    def find(self, grid: Grid) -> tuple[list[Column], int, int]:
+        """The columns, and the indices of the header's first row and of the first row of data."""
+        top = max(range(min(len(grid.rows), HEADER_ROWS)), key=lambda index: self.score(grid.rows[index]))
+        end = top + 1
+        while end < min(len(grid.rows), top + 3) and self._continues(grid.rows[end], grid.rows[end - 1]):
+            end += 1
+        width = max(map(len, grid.rows[max(top - 1, 0) : end]))
+        block = [(_texts(row) + [""] * width)[:width] for row in grid.rows[top:end]]
+        if top and any(_qualifies(text) and not self._complete(text) for text in block[0]):
+            above = (_texts(grid.rows[top - 1]) + [""] * width)[:width]
+            title = len(set(above) - {""}) == 1
+            spread = _spread(above, block[0])
+            block.insert(
+                0,
+                [up if _qualifies(low) or not (low or title) else "" for up, low in zip(spread, block[0], strict=True)],
+            )
+            top -= not title
+        for level in range(len(block) - 1):
+            block[level] = _spread(block[level], block[level + 1])
+        names = [
+            list(dict.fromkeys(part for part in parts if part.strip("-–[]() "))) or [""]
+            for parts in zip(*block, strict=True)
+        ]
+        known = {normalise(name) for parts in names for name in (" ".join(parts), parts[0])}
+        for name in (*self.renames, *self.units):
+            if normalise(name) not in known:
+                raise unknown("column", name, (" ".join(parts) for parts in names))
+        return (
+            [replace(self._read(" ".join(parts), parts[0]), index=i) for i, parts in enumerate(names)],
+            top,
+            end,
+        )
+
+    def _complete(self, text: str) -> bool:
+        column = self._read(text)
+        return column.role is not None and not column.problem
+
+    @staticmethod
+    def _continues(row: Row, above: Row) -> bool:
+        texts = [text for text in _texts(row) if text not in _texts(above)]
+        # The first cell may name the row, as in "Units".
+        rest = [text for text in texts if _FILLER.sub("", text.lower()) and not _qualifies(text)]
+        return any(map(_qualifies, texts)) and all(interpret(text).role in ("sample", "label") for text in rest)
+
+
+def _spread(upper: list[str], lower: list[str]) -> list[str]:
+    """A label that was merged over several temperatures is saved in the first of their columns only."""
+    filled, last = [], ""
+    for up, low in zip(upper, lower, strict=True):
+        last = up or last
+        filled.append(last if low and _qualifies(low) else up)
+    return filled

@@ -1,0 +1,33 @@
+"""Parameter values as they arrive from a command line or a text box, where a list is still text."""
+
+import re
+from typing import Any
+
+import numpy as np
+
+from viscnb.errors import InputError
+
+
+def as_names(value: Any) -> list[str]:
+    """A list of text from a list, 'a, b' or '[a, b]'."""
+    if isinstance(value, list | tuple):
+        return [str(item) for item in value]
+    items = re.split("[,;]", re.sub(r"^\[(.*)\]$", r"\1", str(value).strip()))
+    return [item.strip().strip("'\"") for item in items if item.strip()]
+
+
+def as_number(name: str, value: Any) -> float:
+    """One finite number, or an error that names the parameter."""
+    try:
+        if isinstance(value, bool) or not np.isfinite(number := float(value)):
+            raise ValueError
+    except (TypeError, ValueError):
+        raise InputError(f"{name} = {value!r} is not a number. Give one such as 40 or 0.85.") from None
+    return number
+
+
+def as_numbers(name: str, value: Any) -> list[float]:
+    """A list of numbers from a list, one number, '10, 40' or '[10, 40]'."""
+    if isinstance(value, str) and ";" in value and "," in value:
+        raise InputError(f"{name} = {value!r} is ambiguous. Use points for decimals, as in 10.5, 40.")
+    return [as_number(name, item) for item in as_names(value)]
