@@ -10,8 +10,7 @@ from typing import Any
 import numpy as np
 from numpy.polynomial.polynomial import polyval
 
-from viscnb.analysis.cases import BETWEEN, COLDER, WARMER
-from viscnb.analysis.routes import ASSAY_SCALES, ROUTES, Cases, Terms, gravity_scale
+from viscnb.analysis.routes import ASSAY_SCALES, BETWEEN, COLDER, ROUTES, WARMER, Cases, Terms, gravity_scale
 from viscnb.errors import InputError
 from viscnb.io.bundled import DATA
 from viscnb.physics.vocabulary import Array
@@ -25,9 +24,11 @@ class Fit:
     """The coefficients of one route."""
 
     centre: dict[str, float] = field(default_factory=dict)
+    # The spread on each side of the centre. Colder than the readings the two trade places,
+    # because a curve that is too flat then errs the other way.
     below: dict[str, float] = field(default_factory=dict)
     above: dict[str, float] = field(default_factory=dict)
-    # Multiples of the spread, below and above: for colder than, between and warmer than the readings.
+    # Multiples of those two spreads: for colder than, between and warmer than the readings.
     quantiles: list[list[float]] = field(default_factory=list)
     floor: float = 0.0
     ranges: dict[str, list[float]] = field(default_factory=dict)
@@ -50,10 +51,7 @@ class Calibration:
         """Add the inputs that depend on other parts of the calibration."""
         if route == "assay":
             s = gravity_scale(cases["sg"])
-            gaps = {
-                name: scale(cases[name]) - polyval(s, self.typical[name])
-                for name, scale in ASSAY_SCALES.items()
-            }
+            gaps = {name: scale(cases[name]) - polyval(s, self.typical[name]) for name, scale in ASSAY_SCALES.items()}
             return cases | {f"Δ{name}": np.clip(gap, -4, 4) for name, gap in gaps.items()}
         if route == "reading":
             expected = self._y("gravity", cases | {"temperature_c": cases["ref_temperature_c"]})
@@ -76,10 +74,11 @@ class Calibration:
         floor = np.hypot(fit.floor, cases["scatter"])
         with np.errstate(all="ignore"):
             terms = ROUTES[route].spread(cases, viscosity)
-            down, up = (
+            widths = [
                 np.hypot(floor, multiple[side] * np.exp(weighted_sum(terms, spread)))
                 for spread, multiple in zip((fit.below, fit.above), np.transpose(fit.quantiles), strict=True)
-            )
+            ]
+            down, up = np.where(side == COLDER, widths[::-1], widths)
             low, high = viscosity * np.exp(-np.minimum(down, 50)), viscosity * np.exp(np.minimum(up, 50))
         if "ref_viscosity_cst" in cases:
             # A cooled oil is no thinner than its reading, and a warmed one no thicker.
@@ -107,9 +106,7 @@ def load_calibration(source: Calibration | str | PathLike[str] | None = None) ->
         if (version := stored["format"]) == FORMAT:
             return _validated(stored)
     except (OSError, ValueError, KeyError, TypeError, AttributeError) as error:
-        raise InputError(
-            f"{path} is not a whole calibration ({error!r}). Write one with `viscnb calibrate`."
-        ) from None
+        raise InputError(f"{path} is not a whole calibration ({error!r}). Write one with `viscnb calibrate`.") from None
     raise InputError(f"{path} has format {version!r}, and this viscnb reads format {FORMAT}. Upgrade viscnb.")
 
 
@@ -137,12 +134,7 @@ def _validated(stored: dict[str, Any]) -> Calibration:
     cases = {name: np.array([value]) for name, value in probe.items()}
     for name, fit in routes.items():
         bounds = calibration.interval(name, cases, calibration.centre(name, cases))
-        if not (
-            np.isfinite(bounds).all()
-            and fit.below
-            and fit.above
-            and np.shape(fit.quantiles) == (WARMER + 1, 2)
-        ):
+        if not (np.isfinite(bounds).all() and fit.below and fit.above and np.shape(fit.quantiles) == (WARMER + 1, 2)):
             raise ValueError(f"the {name} route is incomplete")
     return calibration
 

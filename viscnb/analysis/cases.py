@@ -3,12 +3,11 @@
 import numpy as np
 
 from viscnb.analysis.oils import Oils
-from viscnb.analysis.routes import ROUTES, WALTHER_SLOPE, Cases
+from viscnb.analysis.routes import BETWEEN, COLDER, ROUTES, WALTHER_SLOPE, WARMER, Cases
 from viscnb.physics.vocabulary import Array
 from viscnb.physics.walther import chart_x, chart_y
 
 NO_ROUTE = -1
-COLDER, BETWEEN, WARMER = range(3)
 _ASSAY = ("pour_point_c", "yield_300c_pct", "wax_pct", "tb_c")
 # Extrapolation takes its slope over at least this span if it can, so that scatter does not steer it.
 _BASELINE_K = 15.0
@@ -47,9 +46,7 @@ def _anchors(oils: Oils, oil: Array, t: Array) -> Cases:
     last = first + oils.count[oil] - 1
     side = np.where(t <= known_t[first], COLDER, np.where(t >= known_t[last], WARMER, BETWEEN))
     cold, warm = side == COLDER, side == WARMER
-    sought = np.where(
-        cold, known_t[first] + _BASELINE_K - 1e-3, np.where(warm, known_t[last] - _BASELINE_K + 1e-3, t)
-    )
+    sought = np.where(cold, known_t[first] + _BASELINE_K - 1e-3, np.where(warm, known_t[last] - _BASELINE_K + 1e-3, t))
     above = oils.position(oil, sought)
     near = np.where(cold, first, np.where(warm, last, np.maximum(above - 1, first)))
     far = np.clip(above - warm, first, last)

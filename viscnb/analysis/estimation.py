@@ -7,9 +7,9 @@ import numpy as np
 import pandas as pd
 
 from viscnb.analysis.calibration import Calibration, load_calibration
-from viscnb.analysis.cases import BETWEEN, NO_ROUTE, build_cases, choose_routes
+from viscnb.analysis.cases import NO_ROUTE, build_cases, choose_routes
 from viscnb.analysis.oils import SAME_TEMPERATURE_K, Notes, Oils, prepare
-from viscnb.analysis.routes import ROUTES, WALTHER_SLOPE, Cases
+from viscnb.analysis.routes import BETWEEN, ROUTES, WALTHER_SLOPE, Cases
 from viscnb.errors import InputError
 from viscnb.physics.density import density
 from viscnb.physics.vocabulary import Array, check
@@ -31,14 +31,18 @@ def estimate(
     >>> print(f"{estimate(oil, temperature_c=60).viscosity_cst[0]:.2f}")
     4.31
     """
-    temperatures = np.atleast_1d(check("temperature_c", temperature_c))
-    if temperatures.ndim > 1 or not temperatures.size or np.isnan(temperatures).any():
-        raise InputError(
-            f"temperature_c = {temperature_c!r:.60} cannot be used. Give a number or a list of numbers."
-        )
+    temperatures = temperature_list(temperature_c)
     oils = prepare(samples)
     oil = np.repeat(np.arange(len(oils.names)), len(temperatures))
     return pd.DataFrame(estimate_cases(oils, oil, np.tile(temperatures, len(oils.names)), calibration))
+
+
+def temperature_list(temperature_c: Any) -> Array:
+    """One or more requested temperatures, checked."""
+    temperatures = np.atleast_1d(check("temperature_c", temperature_c))
+    if temperatures.ndim > 1 or not temperatures.size or np.isnan(temperatures).any():
+        raise InputError(f"temperature_c = {temperature_c!r:.60} cannot be used. Give a number or a list of numbers.")
+    return temperatures
 
 
 def estimate_cases(
@@ -102,9 +106,7 @@ def _route_notes(notes: Notes, route: str, cases: Cases, fitted: Calibration) ->
         notes.add(steepness < 0.5, "The readings fall unusually slowly: suspect a wrong value.")
     for name, (low, high) in fitted.routes[route].ranges.items():
         beyond = (cases[name] < low) | (cases[name] > high)
-        notes.add(
-            beyond, f"{name} is outside the calibrated {low:g} to {high:g}, so the interval is untested."
-        )
+        notes.add(beyond, f"{name} is outside the calibrated {low:g} to {high:g}, so the interval is untested.")
     if caveat := ROUTES[route].caveat:
         notes.add(np.arange(len(notes.text)), caveat)
     return notes.text

@@ -9,8 +9,17 @@ from numpy.polynomial.polynomial import polyfit
 from scipy.optimize import least_squares, minimize
 
 from viscnb.analysis.calibration import Calibration, Fit
-from viscnb.analysis.cases import BETWEEN, COLDER, WARMER
-from viscnb.analysis.routes import ASSAY_SCALES, BOUNDS, ROUTES, Cases, Terms, gravity_scale
+from viscnb.analysis.routes import (
+    ASSAY_SCALES,
+    BETWEEN,
+    BOUNDS,
+    COLDER,
+    ROUTES,
+    WARMER,
+    Cases,
+    Terms,
+    gravity_scale,
+)
 from viscnb.analysis.trials import TASKS, Trial, make_trial
 from viscnb.errors import InputError
 from viscnb.io.adios import Records
@@ -54,8 +63,7 @@ def fold_of(families: pd.Series) -> Array:
 def calibrate(records: Records) -> tuple[Calibration, list[Calibration]]:
     """The calibration from all the records, and one per fold that was fitted without that fold."""
     trials = [
-        make_trial(records.table[records.table["dataset"] == task.trained_on], name)
-        for name, task in TASKS.items()
+        make_trial(records.table[records.table["dataset"] == task.trained_on], name) for name, task in TASKS.items()
     ]
     # Gravity comes first, because the one-reading route leans on it.
     training = {route: _pool(route, [t for t in trials if t.route == route]) for route in reversed(ROUTES)}
@@ -150,6 +158,7 @@ def _fit_interval(fit: Fit, route: str, data: _Training, predicted: Array) -> No
     error, weight, side = np.log(data.measured / predicted)[rows], data.weight[rows], data.cases["side"][rows]
     terms = ROUTES[route].spread({k: v[rows] for k, v in data.cases.items()}, predicted[rows])
     x, limits = _design(terms)
+    error = np.where(side == COLDER, -error, error)
     beyond_floor = np.sign(error) * np.sqrt(np.maximum(error**2 - fit.floor**2, 0))
     multiples = []
     for sign, spread in ((-1, fit.below), (1, fit.above)):
@@ -157,9 +166,7 @@ def _fit_interval(fit: Fit, route: str, data: _Training, predicted: Array) -> No
         beta = _upper_quantile(x[half], np.log(np.hypot(error[half], 0.005)), weight[half], limits)
         spread.update(zip(terms, beta.tolist(), strict=True))
         scaled = sign * beyond_floor / np.exp(x @ beta)
-        groups = [
-            (side == which) | ((side == which).sum() < MIN_CASES) for which in (COLDER, BETWEEN, WARMER)
-        ]
+        groups = [(side == which) | ((side == which).sum() < MIN_CASES) for which in (COLDER, BETWEEN, WARMER)]
         multiples.append([_tail(scaled[group], weight[group]) for group in groups])
     fit.quantiles = np.transpose(multiples).tolist()
 

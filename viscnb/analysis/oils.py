@@ -78,23 +78,17 @@ def prepare(samples: pd.DataFrame) -> Oils:
     oil, t, v, dynamic = _readings(columns, oil, properties["sg"], fraction, notes)
     oil, t, v, scatter = _falling(oil, t, v, notes)
     count = np.bincount(oil, minlength=len(names))
-    return Oils(
-        names, properties, fraction, dynamic, usable, notes.text, count.cumsum() - count, count, t, v, scatter
-    )
+    return Oils(names, properties, fraction, dynamic, usable, notes.text, count.cumsum() - count, count, t, v, scatter)
 
 
 def _check_columns(samples: pd.DataFrame) -> None:
     if not isinstance(samples, pd.DataFrame):
         raise InputError(f"samples is a {type(samples).__name__}. Give a DataFrame, as read_samples returns.")
     if samples.columns.has_duplicates:
-        raise InputError(
-            f"The column {samples.columns[samples.columns.duplicated()][0]!r} appears twice. Keep one."
-        )
+        raise InputError(f"The column {samples.columns[samples.columns.duplicated()][0]!r} appears twice. Keep one.")
     vocabulary = ["sample", "kind", "notes", *READINGS, *PROPERTIES]
     if not any(name in samples for name in vocabulary[3:]):
-        raise InputError(
-            f"No known column among {list(samples.columns)}. Use these names: {', '.join(vocabulary)}."
-        )
+        raise InputError(f"No known column among {list(samples.columns)}. Use these names: {', '.join(vocabulary)}.")
     absent = [name for name in vocabulary if name not in samples]
     for column in samples.columns.difference(vocabulary, sort=False):
         if near := get_close_matches(str(column).lower(), absent, n=1, cutoff=0.8):
@@ -126,9 +120,7 @@ def _numbers(samples: pd.DataFrame, name: str, oil: Array, notes: Notes, usable:
     values = pd.to_numeric(column, errors="coerce").to_numpy(dtype=float, na_value=np.nan)
     if column.dtype.kind not in "fiu":
         text = np.isnan(values) & (column.fillna("") != "").to_numpy()
-        _note_rows(
-            notes, oil[text], (f"{name} = {v!r} is not a number, and is not used." for v in column[text])
-        )
+        _note_rows(notes, oil[text], (f"{name} = {v!r} is not a number, and is not used." for v in column[text]))
     bad = QUANTITIES[name].impossible(values)
     _note_rows(notes, oil[bad], (QUANTITIES[name].complaint(name, value) for value in values[bad]))
     usable[oil[bad]] = False
@@ -148,9 +140,7 @@ def _per_oil(name: str, values: Array, oil: Array, notes: Notes) -> Array:
 def _reconcile_gravity(properties: dict[str, Array], notes: Notes) -> None:
     sg, api = properties["sg"], properties["api"]
     implied = api_from_sg(sg)
-    notes.add(
-        abs(implied - api) > 1, "API {:g} contradicts SG {:g} (API {:.1f}); SG is used.", api, sg, implied
-    )
+    notes.add(abs(implied - api) > 1, "API {:g} contradicts SG {:g} (API {:.1f}); SG is used.", api, sg, implied)
     properties["sg"] = np.where(np.isnan(sg), sg_from_api(api), sg)
     properties["api"] = api_from_sg(properties["sg"])
 
@@ -189,9 +179,7 @@ def _readings(
         notes.add(np.unique(oil[clash]), "The cP and cSt readings disagree with the density; cSt is used.")
         v = np.where(dynamic[oil], cp, np.where(has_cst, cst, converted))
         lost = np.isnan(v) & (has_cst | has_cp)
-        notes.add(
-            np.unique(oil[lost]), "Without a density, cP and cSt do not mix: some readings are not used."
-        )
+        notes.add(np.unique(oil[lost]), "Without a density, cP and cSt do not mix: some readings are not used.")
     thin = v < CHART_RANGE_CST[0]
     _note_rows(
         notes,

@@ -19,6 +19,8 @@ Cases = dict[str, Array]
 Terms = dict[str, Array]
 
 WALTHER_SLOPE = -3.7
+# Where a case lies relative to its readings. One with no readings counts as between.
+COLDER, BETWEEN, WARMER = range(3)
 # Properties that enter as a departure from what is typical of the gravity, with their scaling.
 ASSAY_SCALES: dict[str, Callable[[Array], Array]] = {
     "pour_point_c": lambda c: c / 30,
@@ -102,10 +104,7 @@ def _reading_terms(c: Cases) -> Terms:
     waxy = np.tanh(0.3 * _ramp(10 * c["excess"] - 2) * _step((15 - c["ref_temperature_c"]) / 4))
     warmed = _ramp((c["temperature_c"] - c["ref_temperature_c"]) / 2) / 25
     return {
-        "Δx·light·pour": crude
-        * run
-        * _step(-2 * gravity_scale(c["sg"]))
-        * np.tanh((c["pour_point_c"] + 15) / 30),
+        "Δx·light·pour": crude * run * _step(-2 * gravity_scale(c["sg"])) * np.tanh((c["pour_point_c"] + 15) / 30),
         "Δx·wax": crude * run * np.tanh(np.sqrt(c["wax_pct"]) - 2),
         "melting": crude * waxy * (np.tanh(warmed) - np.tanh(np.log(2) / 25)),
     }
@@ -132,10 +131,10 @@ def _reading_spread(c: Cases, viscosity: Array) -> Terms:
 def _curve_spread(c: Cases, viscosity: Array) -> Terms:
     near, far = (abs(np.log(viscosity / c[name])) for name in ("ref_viscosity_cst", "ref2_viscosity_cst"))
     t, t1, t2 = c["temperature_c"], c["ref_temperature_c"], c["ref2_temperature_c"]
-    # Inside the readings this is the distance to the nearer one; outside it grows with the lever.
-    between = (t - t1) * (t - t2) < 0
-    lever = np.where(between, far / (near + far + 1e-12), 1.0)
-    terms = _anchored_spread(c, near * lever)
+    # Between two readings the distance falls to zero at both.
+    between = c["side"] == BETWEEN
+    share = np.where(between, far / (near + far + 1e-12), 1.0)
+    terms = _anchored_spread(c, near * share)
     return terms | {
         "lever": np.log1p(np.where(between, 0, abs((t - t1) / (t2 - t1)))),
         "odd slope": np.tanh(2 * abs(np.log(c["slope"] / WALTHER_SLOPE))),
@@ -162,12 +161,10 @@ BOUNDS = {
     "melting": (-np.inf, 0),
     "Δx·light·pour": (-1, 1),
     "Δx·wax": (-1, 1),
-    "ln change": (0.5, 1.5),
+    "ln change": (0.5, 1.0),
     **dict.fromkeys(("cold", "near pour", "lever", "odd slope"), (0, np.inf)),
 }
-_ASSAY_CUTS = (
-    "The interval rests on refinery assay cuts; measured kerosenes and finished fuels often fall outside it."
-)
+_ASSAY_CUTS = "The interval rests on refinery assay cuts; measured kerosenes and finished fuels often fall outside it."
 
 # Best first. The floors allow 2 % for a reading's own error, and 10 % for a boiling point's.
 ROUTES = {
@@ -211,7 +208,5 @@ ROUTES = {
         centre=_assay_terms,
         ranged=("temperature_c", "sg", *ASSAY_SCALES),
     ),
-    "gravity": Route(
-        "gravity alone", _crude_spread, 0.10, centre=_gravity_terms, ranged=("temperature_c", "sg")
-    ),
+    "gravity": Route("gravity alone", _crude_spread, 0.10, centre=_gravity_terms, ranged=("temperature_c", "sg")),
 }

@@ -1,6 +1,6 @@
 """Every model on every dataset that it applies to, as aggregate error statistics."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 import pandas as pd
@@ -11,7 +11,7 @@ from viscnb.analysis.statistics import error_summary
 from viscnb.analysis.trials import TASKS, Trial, make_trial
 from viscnb.io.adios import Records
 from viscnb.io.bundled import dataset
-from viscnb.physics.registry import MODELS, Model
+from viscnb.physics.registry import MODELS
 from viscnb.physics.vocabulary import Array
 
 OURS = "viscnb"
@@ -24,9 +24,7 @@ def paper_datasets() -> dict[str, pd.DataFrame]:
     return {
         "Libyan crudes": dataset("libyan_crudes").assign(kind="crude"),
         "Libyan fractions": dataset("libyan_fractions").assign(kind="fraction"),
-        "Iraqi crudes": dataset("iraqi_crudes")
-        .rename(columns={"viscosity_cp": "viscosity_cst"})
-        .assign(kind="crude"),
+        "Iraqi crudes": dataset("iraqi_crudes").rename(columns={"viscosity_cp": "viscosity_cst"}).assign(kind="crude"),
     }
 
 
@@ -53,16 +51,6 @@ def _predict(trial: Trial, final: Calibration, held_out: Sequence[Calibration]) 
     return result
 
 
-def applicable(model: Model, known: Mapping[str, Array]) -> Array:
-    """True where the model suits the kind of oil and has all its inputs."""
-    rows = np.full(len(known["temperature_c"]), model.elementwise and known.keys() >= set(model.inputs))
-    if model.kind != "any":
-        rows &= known["fraction"] == (model.kind == "fraction")
-    for name in known.keys() & set(model.inputs):
-        rows &= ~np.isnan(known[name])
-    return rows
-
-
 def _subsets(trial: Trial) -> dict[str, Array]:
     t, v = trial.cases["temperature_c"], trial.measured
     subsets = {"all": np.ones(len(t), dtype=bool)}
@@ -73,8 +61,7 @@ def _subsets(trial: Trial) -> dict[str, Array]:
         subsets |= {name: (v >= low) & (v < high) for name, (low, high) in _THICKNESS.items()}
     if trial.route == "assay":
         subsets |= {
-            f"has {name}": ~np.isnan(trial.cases[name])
-            for name in ("pour_point_c", "yield_300c_pct", "wax_pct")
+            f"has {name}": ~np.isnan(trial.cases[name]) for name in ("pour_point_c", "yield_300c_pct", "wax_pct")
         }
     return subsets
 
@@ -104,10 +91,34 @@ def _score(trial: Trial, final: Calibration, held_out: Sequence[Calibration]) ->
     yield from rows(OURS, ours, subsets)
     readings = {"curve": 2, "reading": 1}.get(trial.route, 0)
     for model in MODELS.values():
-        applies = applicable(model, cases)
-        if applies.any() and sum(name.endswith("viscosity_cst") for name in model.inputs) == readings:
+        applies = model.applies(cases)
+        if applies.any() and model.readings == readings:
             inside = model.inside(cases)
             ranged = subsets | {"inside range": inside, "outside range": ~inside}
-            yield from rows(
-                model.name, model.evaluate(cases), {k: mask & applies for k, mask in ranged.items()}
-            )
+            yield from rows(model.name, model.evaluate(cases), {k: mask & applies for k, mask in ranged.items()})
+
+
+def winners(scores: pd.DataFrame) -> pd.DataFrame:
+    """For each dataset, task and subset: viscnb beside the best published model that covers the same readings."""
+    keys = ["dataset", "task", "subset"]
+    ours = scores[scores["model"] == OURS].drop(columns=["model", "viscnb_median_pct"])
+    rivals = scores[scores["model"] != OURS].merge(ours[[*keys, "count"]])
+    best = rivals.sort_values(["median_pct", "model"]).drop_duplicates(keys)[
+        [*keys, "model", "median_pct", "mean_log_error"]
+    ]
+    names = {
+        "model": "best_published",
+        "median_pct": "its_median_pct",
+        "mean_log_error": "its_mean_log_error",
+    }
+    table = ours.merge(best.rename(columns=names), how="left")
+    lead = table["its_median_pct"] - table["median_pct"]
+    return table.assign(winner=np.select([lead < -0.05, lead <= 0.05], [table["best_published"], "tie"], OURS))
+
+
+def headline(scores: pd.DataFrame) -> pd.DataFrame:
+    """Each task on the ADIOS oils that it was made for."""
+    table = winners(scores)
+    home = table["dataset"] == "ADIOS " + table["task"].map(lambda task: TASKS[task].trained_on)
+    columns = ["task", "count", "median_pct", "p90_pct", "coverage_pct", "best_published", "its_median_pct"]
+    return table.loc[home & (table["subset"] == "all"), columns].reset_index(drop=True)

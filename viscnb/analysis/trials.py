@@ -66,9 +66,7 @@ def make_trial(readings: pd.DataFrame, task: str) -> Trial:
     shown = hidden[told].assign(sample=hidden.index, temperature_c=np.nan)
     if route in ("reading", "curve"):
         rows = hidden[["sample"]].reset_index()
-        asked, given = (
-            rows.merge(rows, on="sample").query("index_x != index_y")[["index_x", "index_y"]].to_numpy().T
-        )
+        asked, given = rows.merge(rows, on="sample").query("index_x != index_y")[["index_x", "index_y"]].to_numpy().T
         known = hidden.loc[given, [*told, "temperature_c", "viscosity_cst"]]
         if route == "curve":
             shown = known.assign(sample=asked)

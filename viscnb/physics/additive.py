@@ -54,9 +54,7 @@ def _interpolated(table: Sequence[Sequence[float]], temperature_c: Array, *terms
 
 
 @model(valid=_HEAVY_ENDS, **_VALEEV)
-def valeev_linear(
-    temperature_c: Array, sg: Array, wax_pct: Array, resins_pct: Array, asphaltenes_pct: Array
-) -> Array:
+def valeev_linear(temperature_c: Array, sg: Array, wax_pct: Array, resins_pct: Array, asphaltenes_pct: Array) -> Array:
     """Kinematic viscosity [cSt] of a crude by equations 2–6.
 
     ln ν is linear in wax P, resins R and asphaltenes A (as fractions) and the density ρ at 20 °C (t/m³).

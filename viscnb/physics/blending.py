@@ -27,9 +27,7 @@ RULES = {
     "arrhenius": Rule("ln ν", "volume", np.log, np.exp),
     "kendall_monroe": Rule("ν^⅓", "mole", np.cbrt, lambda i: i**3),
     "bingham": Rule("1/ν", "volume", lambda v: 1 / v, lambda i: 1 / i),
-    "walther": Rule(
-        "lg lg(ν + 0.7)", "mass", lambda v: np.log10(np.log10(v + 0.7)), lambda i: 10**10**i - 0.7
-    ),
+    "walther": Rule("lg lg(ν + 0.7)", "mass", lambda v: np.log10(np.log10(v + 0.7)), lambda i: 10**10**i - 0.7),
     "refutas": Rule(
         "14.534 ln ln(ν + 0.8) + 10.975",
         "mass",

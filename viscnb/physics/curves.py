@@ -64,9 +64,7 @@ def fit_curve(name: str, temperature_c: Any, viscosity: Any) -> Curve:
     form = FORMS[name]
     t, v = check("temperature_c", temperature_c), check("viscosity_cst", viscosity)
     if (count := len(np.unique(t))) < form.size:
-        raise InputError(
-            f"The {name} form needs {form.size} temperatures and has {count}. Add readings or drop it."
-        )
+        raise InputError(f"The {name} form needs {form.size} temperatures and has {count}. Add readings or drop it.")
     with np.errstate(invalid="ignore"):
         y = form.y(v)
     if not np.isfinite(t + y).all():

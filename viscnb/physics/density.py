@@ -16,9 +16,7 @@ DENSITY_RANGE_C = (-50.0, 150.0)
 _CRUDE = (341.0957, 0.0, 0.0)
 # Gasoline, transition, jet and fuel oil, split at these base densities.
 _PRODUCT_EDGES = (770.35, 787.52, 838.31)
-_PRODUCTS = np.array(
-    [(192.4571, 0.2438, 0), (1489.067, 0, -0.0018684), (330.3010, 0, 0), (103.8720, 0.2701, 0)]
-)
+_PRODUCTS = np.array([(192.4571, 0.2438, 0), (1489.067, 0, -0.0018684), (330.3010, 0, 0), (103.8720, 0.2701, 0)])
 
 
 def fahrenheit(temperature_c: Any) -> Any:

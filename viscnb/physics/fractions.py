@@ -41,9 +41,7 @@ def moharam(temperature_c: Array, tb_c: Array, sg: Array) -> Array:
     return np.exp(1.0185 * np.exp(tb / (temperature_c + KELVIN) * sg ** (tb / 305.078 - 0.55526)) - 3.2421)
 
 
-@model(
-    reference="Lei et al., in Ahmed 2018", kind="fraction", valid=_range(350, (0.7, 0.9)), basis=_DISTILLATES
-)
+@model(reference="Lei et al., in Ahmed 2018", kind="fraction", valid=_range(350, (0.7, 0.9)), basis=_DISTILLATES)
 def lei(temperature_c: Array, tb_c: Array, sg: Array) -> Array:
     """Kinematic viscosity [cSt] of a fraction, from Eyring's rate theory.
 
@@ -77,13 +75,7 @@ def amin_maddox(temperature_c: Array, tb_c: Array, sg: Array) -> Array:
     """
     tb = tb_c + KELVIN
     b = np.exp(4.717 + 0.00526 * tb)
-    return (
-        (91.836 * tb**-0.175 - 29.263)
-        * np.cbrt(rankine(tb_c))
-        / sg
-        / b
-        * np.exp(b / (temperature_c + KELVIN))
-    )
+    return (91.836 * tb**-0.175 - 29.263) * np.cbrt(rankine(tb_c)) / sg / b * np.exp(b / (temperature_c + KELVIN))
 
 
 @model(
@@ -121,11 +113,7 @@ def shanshool(temperature_c: Array, tb_c: Array, api: Array) -> Array:
     1.545
     """
     tb = fahrenheit(tb_c)
-    n = (
-        polyval(tb, (-1799.8195, -0.0403386, 8.19416e-5))
-        - 352.52229 * (tb / api) ** 0.1
-        + 2158 * (tb / api) ** 0.02
-    )
+    n = polyval(tb, (-1799.8195, -0.0403386, 8.19416e-5)) - 352.52229 * (tb / api) ** 0.1 + 2158 * (tb / api) ** 0.02
     b = -5.745 + 0.616 * np.log(n) - 40.468 * n**-1.5
     return 10 ** (100 * (0.01 * (temperature_c + KELVIN)) ** b) - 0.7
 

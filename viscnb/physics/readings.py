@@ -101,6 +101,4 @@ def d341(
 
     lg lg Z is linear in lg T, with Z = ν + 0.7 + exp(−1.47 − 1.84ν − 0.51ν²) and T in K.
     """
-    return through(
-        temperature_c, ref_temperature_c, ref_viscosity_cst, ref2_temperature_c, ref2_viscosity_cst
-    )
+    return through(temperature_c, ref_temperature_c, ref_viscosity_cst, ref2_temperature_c, ref2_viscosity_cst)

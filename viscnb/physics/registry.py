@@ -67,6 +67,20 @@ class Model:
     def range_text(self) -> str:
         return "; ".join(f"{name} {low:.4g} to {high:.4g}" for name, (low, high) in self.valid.items())
 
+    @property
+    def readings(self) -> int:
+        """How many measured viscosities the model needs."""
+        return sum(name.endswith("viscosity_cst") for name in self.inputs)
+
+    def applies(self, known: Mapping[str, Array]) -> Array:
+        """True where the model has all its inputs, and `known["fraction"]` is its kind of oil."""
+        rows = np.full(len(known["fraction"]), known.keys() >= set(self.inputs))
+        if self.kind != "any":
+            rows &= known["fraction"] == (self.kind == "fraction")
+        for name in known.keys() & set(self.inputs):
+            rows &= ~np.isnan(known[name])
+        return rows
+
     def native(self, known: Mapping[str, Any]) -> Array:
         """The formula's value in its own unit, NaN where unphysical. No checks, no warnings."""
         arrays = {name: np.asarray(known[name], dtype=float) for name in self.inputs}
@@ -111,9 +125,7 @@ class Model:
             known |= check_all({k: v for k, v in given.items() if k == "temperature_c"})
         if "api" in known:
             if "sg" in known and (abs(api_from_sg(known["sg"]) - known["api"]) > 0.5).any():
-                raise InputError(
-                    f"sg = {given['sg']!r:.40} contradicts api = {given['api']!r:.40}. Give one."
-                )
+                raise InputError(f"sg = {given['sg']!r:.40} contradicts api = {given['api']!r:.40}. Give one.")
             known.setdefault("sg", sg_from_api(known["api"]))
         elif "sg" in known and "api" in self.inputs:
             known["api"] = api_from_sg(known["sg"])

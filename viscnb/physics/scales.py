@@ -57,12 +57,8 @@ SCALES = {
         "ASTM D2161, from 25 s",
     ),
     "redwood": Scale("Redwood No. 1 (s)", _redwood, (3.57, np.inf), "trade sources, from 34 s"),
-    "engler": Scale(
-        "Engler (°E)", lambda v, _: _efflux(v, 7.31, 6.31), (1, np.inf), "trade sources, from 1 °E"
-    ),
-    "thermo": Scale(
-        "Thermoviscosity", lambda v, _: 15 + 148.5 * v, (1.5, 5), "where the note's two forms agree"
-    ),
+    "engler": Scale("Engler (°E)", lambda v, _: _efflux(v, 7.31, 6.31), (1, np.inf), "trade sources, from 1 °E"),
+    "thermo": Scale("Thermoviscosity", lambda v, _: 15 + 148.5 * v, (1.5, 5), "where the note's two forms agree"),
 }
 
 
@@ -84,13 +80,18 @@ def to_scale(scale: str, viscosity_cst: Any, temperature_c: Any = C_100F) -> Any
     return like_inputs(SCALES[scale].reading(v, t), given)
 
 
+def scale_to_cst(scale: str, reading: Array, temperature_c: Array) -> Array:
+    """The bare inverse of a scale: NaN off its end, and no checks."""
+    entry = SCALES[scale]
+    return np.exp(invert(lambda x: entry.reading(np.exp(x), temperature_c), reading, *np.log((_THINNEST_CST, 1e12))))
+
+
 def from_scale(scale: str, reading: Any, temperature_c: Any = C_100F) -> Any:
     """Kinematic viscosity [cSt] from an instrument's reading."""
     require_choice("scale", scale, SCALES)
     given = {"reading": reading, "temperature_c": temperature_c}
     target, t = np.broadcast_arrays(*check_all(given).values())
-    entry = SCALES[scale]
-    v = np.exp(invert(lambda x: entry.reading(np.exp(x), t), target, np.log(_THINNEST_CST), np.log(1e12)))
+    entry, v = SCALES[scale], scale_to_cst(scale, target, t)
     if (bad := np.isnan(v) & ~np.isnan(target + t)).any():
         least = entry.reading(np.array(_THINNEST_CST), t[bad].flat[0])
         raise InputError(

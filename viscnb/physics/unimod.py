@@ -13,9 +13,7 @@ _CUT_MODEL = MODELS[fractions.api_11a4.__name__]
 
 def cut_viscosity(temperature_c: Array | float, cut_tb_c: Array, cut_sg: Array) -> Array:
     """Viscosity [cSt] of each cut, along the last axis."""
-    return _CUT_MODEL.native(
-        {"temperature_c": np.expand_dims(temperature_c, -1), "tb_c": cut_tb_c, "sg": cut_sg}
-    )
+    return _CUT_MODEL.native({"temperature_c": np.expand_dims(temperature_c, -1), "tb_c": cut_tb_c, "sg": cut_sg})
 
 
 def effective_carbon_number(at_35c_cst: Array) -> Array:
@@ -32,9 +30,7 @@ def mix(viscosity_cst: Array, mass: Array, ecn: Array, mole_fraction: Array) -> 
     """The mixing rule, over the last axis."""
     x = mole_fraction / mole_fraction.sum()
     size = segments(ecn) / (x * segments(ecn)).sum()  # φ/x, which stays finite for an absent cut
-    return np.exp(
-        (x * size * (np.log(viscosity_cst * mass / (x * mass).sum()) - 2 * np.log(size))).sum(axis=-1)
-    )
+    return np.exp((x * size * (np.log(viscosity_cst * mass / (x * mass).sum()) - 2 * np.log(size))).sum(axis=-1))
 
 
 @model(
@@ -51,8 +47,6 @@ def gc_unimod(temperature_c: Array, cut_tb_c: Array, cut_sg: Array, mole_fractio
     """
     tb_c, sg, x = np.broadcast_arrays(*np.atleast_1d(cut_tb_c, cut_sg, mole_fraction))
     if x.ndim > 1 or not abs(x.sum() - 1) <= 0.02:
-        raise InputError(
-            f"mole_fraction adds up to {x.sum():g}. Give one list of fractions that adds up to 1."
-        )
+        raise InputError(f"mole_fraction adds up to {x.sum():g}. Give one list of fractions that adds up to 1.")
     ecn = effective_carbon_number(cut_viscosity(35.0, tb_c, sg))
     return mix(cut_viscosity(temperature_c, tb_c, sg), molar_mass(tb_c, sg), ecn, x)

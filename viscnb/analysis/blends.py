@@ -1,0 +1,204 @@
+"""Blends of the user's oils by every rule, forwards and backwards."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from viscnb.analysis.estimation import estimate_cases, temperature_list
+from viscnb.analysis.oils import prepare
+from viscnb.errors import InputError, require_choice
+from viscnb.physics.blending import RULES, rebase
+from viscnb.physics.properties import molar_mass, molar_mass_from_viscosity
+from viscnb.physics.registry import MODELS
+from viscnb.physics.vocabulary import Array, check_number
+from viscnb.physics.walther import C_100F, C_210F
+
+ADDITIVE = "additive"
+HEATING_RANGE_C = (-20.0, 150.0)
+_BOUNDS = ("viscosity_cst", "low_cst", "high_cst")
+
+
+@dataclass(frozen=True)
+class Components:
+    """The oils of a blend. The last axis of every array runs over them."""
+
+    names: list[str]
+    temperature_c: Array
+    viscosity: Array  # estimate, low and high; by temperature
+    properties: dict[str, Array]
+    fraction: Array
+    molar_mass: Array
+    notes: Array  # by temperature
+
+    def fractions(self, shares: Array, basis: str, wanted: str) -> Array:
+        """Shares by mass or volume as fractions on any basis."""
+        require_choice("basis", basis, ("volume", "mass"))
+        return rebase(shares, basis, wanted, self.properties["sg"], self.molar_mass)
+
+    def mean(self, name: str, shares: Array, basis: str, by: str) -> Array:
+        """A property that adds up by mass or by volume."""
+        return np.where(shares == 0, 0, self.fractions(shares, basis, by) * self.properties[name]).sum(axis=-1)
+
+    def mix(self, rule: str, shares: Array, basis: str) -> Array:
+        """Estimate, low and high [cSt]. The bounds take every oil at its own bound, and leave out the rule's error."""
+        require_choice("rule", rule, (*RULES, ADDITIVE))
+        if rule == ADDITIVE:
+            value = self._additive(shares, basis)[0]
+            return np.array([value, value * np.nan, value * np.nan])
+        return RULES[rule].mix(self.viscosity, self.fractions(shares, basis, RULES[rule].basis))
+
+    def _additive(self, shares: Array, basis: str) -> tuple[Array, str]:
+        """The route of Valeev et al.: mix density and composition first, then correlate."""
+        known = {"temperature_c": self.temperature_c, "sg": self.mean("sg", shares, basis, "volume")}
+        known |= {name: self.mean(name, shares, basis, "mass") for name in self.properties if name.endswith("_pct")}
+        for model in (MODELS["valeev_yield"], MODELS["valeev_linear"]):
+            if not np.isnan(values := model.evaluate(known)).all():
+                beyond = "" if model.inside(known).all() else f" Outside its range: {model.range_text}."
+                return (
+                    values,
+                    f"{model.name} on the mixed properties; the oils' own readings play no part.{beyond}",
+                )
+        return (
+            values,
+            "Needs each oil's sg and wax_pct, with yield_300c_pct or with resins_pct and asphaltenes_pct.",
+        )
+
+    def remarks(self, rule: str, shares: Array, basis: str, row: int) -> str:
+        """What a reader should know of one rule's result at one temperature."""
+        if rule == ADDITIVE:
+            return self._additive(shares, basis)[1]
+        if np.isnan(self.fractions(shares, basis, RULES[rule].basis)).any():
+            return f"Needs each oil's sg, to turn {basis} shares into {RULES[rule].basis} fractions."
+        if rule == "walther" and (self.viscosity[1, row] <= 0.3).any():
+            return "Walther's index needs viscosities above 0.3 cSt."
+        present = zip(self.names, self.notes[row], shares, strict=True)
+        return " ".join(f"{name}: {note}" for name, note, share in present if note and share)
+
+
+def components(samples: pd.DataFrame, names: Sequence[str], temperature_c: Any) -> Components:
+    """Estimate each named oil at each temperature."""
+    oils, t = prepare(samples), temperature_list(temperature_c)
+    index = {name: position for position, name in enumerate(oils.names)}
+    for name in names:
+        require_choice("sample", name, index)
+    oil = np.array([index[name] for name in names], dtype=int)
+    grid = np.r_[t, C_100F, C_210F]
+    result = estimate_cases(oils, np.tile(oil, len(grid)), np.repeat(grid, len(oil)))
+    viscosity = np.array([result[name] for name in _BOUNDS]).reshape(3, len(grid), -1)
+    notes = result["notes"].reshape(len(grid), -1)
+    if (missing := np.isnan(viscosity[0, :-2]).all(axis=0)).any():
+        raise InputError(
+            f"{names[missing.argmax()]!r} has no kinematic viscosity to blend. {notes[0, missing.argmax()]}"
+        )
+    properties = {name: values[oil] for name, values in oils.properties.items()}
+    sg, fraction = properties["sg"], oils.fraction[oil]
+    mass = np.where(fraction, molar_mass(properties["tb_c"], sg), np.nan)
+    mass = np.where(np.isnan(mass), molar_mass_from_viscosity(viscosity[0, -2], viscosity[0, -1], sg), mass)
+    return Components(list(names), t, viscosity[:, :-2], properties, fraction, mass, notes[:-2])
+
+
+def _shares(shares: Mapping[str, float]) -> Array:
+    values = np.array([check_number(f"the share of {name!r}", share) for name, share in shares.items()])
+    if not np.isfinite(values).all() or (values < 0).any() or not values.sum() > 0:
+        raise InputError(
+            f"shares = {dict(shares)} is impossible. Give amounts of zero or more, and at least one above."
+        )
+    return values
+
+
+def blend(
+    samples: pd.DataFrame, shares: Mapping[str, float], temperature_c: Any, basis: str = "volume"
+) -> pd.DataFrame:
+    """Viscosity of a blend by every rule: a row per temperature and rule.
+
+    `samples` is as `estimate` takes it. `shares` maps sample names to amounts in any one unit, by "volume"
+    (at 60 °F) or by "mass". Each rule converts them to its own basis. `low_cst` and `high_cst` carry the
+    oils' 90 % intervals; the rule's own error shows as the spread between rules.
+    """
+    amounts = _shares(shares)
+    parts = components(samples, list(shares), temperature_c)
+    mixed = {rule: parts.mix(rule, amounts, basis) for rule in (*RULES, ADDITIVE)}
+    sg = float(parts.mean("sg", amounts, basis, "volume"))
+    return pd.DataFrame(
+        {"temperature_c": t, "rule": rule, "basis": RULES[rule].basis if rule in RULES else "properties"}
+        | dict(zip(_BOUNDS, values[:, row], strict=True))
+        | {"sg": sg, "notes": parts.remarks(rule, amounts, basis, row)}
+        for row, t in enumerate(parts.temperature_c)
+        for rule, values in mixed.items()
+    )
+
+
+def dilution_curves(parts: Components, diluent_pct: Array, basis: str) -> dict[str, Array]:
+    """Each rule's estimate, low and high, as the second of two oils is added to the first."""
+    return {rule: parts.mix(rule, np.column_stack([100 - diluent_pct, diluent_pct]), basis) for rule in RULES}
+
+
+def _crossings(x: Array, curves: dict[str, Array], limit_cst: float, columns: Sequence[str]) -> pd.DataFrame:
+    """Where each falling curve meets the limit: the first x if it starts below, and NaN if it never gets there."""
+
+    def crossing(curve: Array) -> float:
+        # From the far end, so that the answer also holds for every larger x.
+        known = ~np.isnan(curve)
+        rising = np.maximum.accumulate(np.log(curve[known][::-1]))
+        return float(np.interp(np.log(limit_cst), rising, x[known][::-1], left=np.nan)) if known.any() else np.nan
+
+    return pd.DataFrame([[rule, *map(crossing, bounds)] for rule, bounds in curves.items()], columns=["rule", *columns])
+
+
+def diluent_needed(
+    samples: pd.DataFrame,
+    oil: str,
+    diluent: str,
+    limit_cst: float,
+    temperature_c: float,
+    basis: str = "volume",
+) -> pd.DataFrame:
+    """The least diluent, in per cent of the blend, that meets a viscosity limit: a row per rule.
+
+    `low_pct` and `high_pct` meet it with both oils at the ends of their intervals; NaN means out of reach.
+    """
+    parts = components(samples, [oil, diluent], check_number("temperature_c", temperature_c))
+    return dilution_for(parts, limit_cst, basis)
+
+
+def dilution_for(parts: Components, limit_cst: float, basis: str) -> pd.DataFrame:
+    """`diluent_needed`, for two oils already estimated at one temperature."""
+    limit, (thick, thin) = check_number("limit_cst", limit_cst), parts.viscosity[0, 0]
+    if limit < min(thick, thin):
+        raise InputError(
+            f"limit_cst = {limit:g} is out of reach: at {parts.temperature_c[0]:g} °C these blends run from "
+            f"{min(thick, thin):.4g} to {max(thick, thin):.4g} cSt. Raise the limit, heat the oil, or use a thinner diluent."
+        )
+    # Dense near zero, where the first drops of diluent do the most.
+    pct = 100 * np.linspace(0, 1, 1001) ** 3
+    curves = dilution_curves(parts, pct, basis)
+    if thin > thick:
+        curves = {rule: np.repeat(values[:, :1], len(pct), axis=1) for rule, values in curves.items()}
+    return _crossings(pct, curves, limit, ("diluent_pct", "low_pct", "high_pct"))
+
+
+def temperature_needed(
+    samples: pd.DataFrame, shares: Mapping[str, float], limit_cst: float, basis: str = "volume"
+) -> pd.DataFrame:
+    """The lowest temperature, from −20 to 150 °C, at which a blend or one oil meets a limit: a row per rule.
+
+    `low_c` and `high_c` meet it with the oils at the ends of their intervals; NaN means out of reach.
+    """
+    limit, amounts = check_number("limit_cst", limit_cst), _shares(shares)
+    grid = np.linspace(*HEATING_RANGE_C, 341)
+    parts = components(samples, list(shares), grid)
+    curves = {rule: parts.mix(rule, amounts, basis) for rule in RULES}
+    table = _crossings(grid, curves, limit, ("temperature_c", "low_c", "high_c"))
+    if table["temperature_c"].isna().all():
+        values = np.array([curve[0] for curve in curves.values()])
+        raise InputError(
+            f"limit_cst = {limit:g} is out of reach: from {grid[0]:g} to {grid[-1]:g} °C the viscosity runs from "
+            f"{np.nanmax(values):.4g} down to {np.nanmin(values):.4g} cSt. Raise the limit, or add diluent."
+        )
+    rows = np.searchsorted(grid, table["temperature_c"].fillna(grid[-1]))
+    notes = [parts.remarks(rule, amounts, basis, row) for rule, row in zip(RULES, rows, strict=True)]
+    already = f"Already met at {grid[0]:g} °C, the coldest tried. "
+    return table.assign(notes=[(already * int(row == 0) + note).strip() for row, note in zip(rows, notes, strict=True)])

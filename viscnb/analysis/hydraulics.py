@@ -1,0 +1,91 @@
+"""Head loss and pump power of a pipe, with the viscosity's interval carried through."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from viscnb.analysis.oils import Notes
+from viscnb.errors import InputError
+from viscnb.physics import pipeline
+from viscnb.physics.vocabulary import Array, check, check_all
+
+# Friction jumps where `fluids` leaves the laminar law, so the extremes of power may lie just beside it.
+_JUMP = (2040 * (1 - 1e-9), 2040 * (1 + 1e-9))
+
+
+def pipe_flow(
+    viscosity_cst: Any,
+    density_kg_m3: Any,
+    flow_m3_h: Any,
+    diameter_mm: Any,
+    length_km: Any,
+    roughness_mm: Any = 0.05,
+    efficiency: Any = 0.75,
+    low_cst: Any = None,
+    high_cst: Any = None,
+) -> pd.DataFrame:
+    """Friction in a level, isothermal pipe: a row per element of the inputs.
+
+    Density and flow are at the line's temperature. Head loss comes by Leibenzon and by Darcy–Weisbach;
+    pressure drop and shaft power follow the latter. `low_kw` and `high_kw` are the least and greatest power
+    for any viscosity from `low_cst` to `high_cst`, and NaN without them.
+    """
+    given = {"viscosity_cst": viscosity_cst, "density_kg_m3": density_kg_m3, "flow_m3_h": flow_m3_h}
+    given |= {
+        "diameter_mm": diameter_mm,
+        "length_km": length_km,
+        "roughness_mm": roughness_mm,
+        "efficiency": efficiency,
+    }
+    for name, bound in (("low_cst", low_cst), ("high_cst", high_cst)):
+        given[name] = np.nan if bound is None else check("viscosity_cst", bound)
+    cst, rho, flow, bore, km, rough, efficiency, low, high = map(
+        np.ravel, np.broadcast_arrays(*check_all(given).values())
+    )
+    if (bad := (low > cst * 1.001) | (high < cst / 1.001)).any():
+        raise InputError(
+            f"viscosity_cst = {cst[bad][0]:g} is not between {low[bad][0]:g} and {high[bad][0]:g}. Check the order."
+        )
+    if (bad := rough > 0.1 * bore).any():
+        raise InputError(
+            f"roughness_mm = {rough[bad][0]:g} is over a tenth of the bore, {bore[bad][0]:g} mm. Give both in mm."
+        )
+    q, d, length, k, nu = flow / 3600, bore / 1000, km * 1000, rough / 1000, cst * 1e-6
+    re = pipeline.reynolds(q, d, nu)
+    regime = pipeline.regime(re, k / d)
+
+    def power_kw(head: Array) -> Array:
+        return rho * pipeline.GRAVITY * head * q / efficiency / 1000
+
+    head = pipeline.darcy_weisbach(q, d, length, nu, k)
+    candidates = np.array([low, high, *(np.clip(cst * re / edge, low, high) for edge in _JUMP)])
+    powers = power_kw(pipeline.darcy_weisbach(q, d, length, candidates * 1e-6, k))
+    notes = Notes(np.full(len(re), "", dtype=object))
+    start, end = pipeline.TRANSITION
+    inside = (re >= start) & (re <= end)
+    notes.add(inside, f"In the laminar–turbulent transition (Re {start:g} to {end:g}): friction is uncertain.")
+    notes.add(
+        ~inside & (re * cst / low >= start) & (re * cst / high <= end),
+        "The viscosity interval reaches the transition.",
+    )
+    index = next(
+        (value.index for value in given.values() if isinstance(value, pd.Series) and len(value) == len(re)),
+        None,
+    )
+    return pd.DataFrame(
+        {
+            "viscosity_cst": cst,
+            "velocity_m_s": 4 * q / (np.pi * d**2),
+            "reynolds": re,
+            "regime": np.select([np.isnan(re + k), re == 0], ["", "no flow"], pipeline.REGIMES[regime]),
+            "leibenzon_head_m": pipeline.leibenzon(q, d, length, nu, k),
+            "darcy_head_m": head,
+            "pressure_drop_bar": rho * pipeline.GRAVITY * head / 1e5,
+            "power_kw": power_kw(head),
+            "low_kw": powers.min(axis=0),
+            "high_kw": powers.max(axis=0),
+            "notes": notes.text,
+        },
+        index=index,
+    )

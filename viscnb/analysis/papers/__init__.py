@@ -1,0 +1,1 @@
+"""One module per source document: its calculations, and its claims beside the recomputed values."""

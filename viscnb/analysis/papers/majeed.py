@@ -1,0 +1,110 @@
+"""Majeed, Ubeed and Hameed (2015): an exponential curve for four Iraqi crudes, beside the other forms."""
+
+from collections.abc import Sequence
+
+import numpy as np
+import pandas as pd
+
+from viscnb.analysis.measured import keep_usable, readings
+from viscnb.analysis.papers.claims import claims_table
+from viscnb.analysis.statistics import aad, error_pct
+from viscnb.errors import InputError, require_choice
+from viscnb.io.bundled import dataset
+from viscnb.io.sheets import read_samples
+from viscnb.physics.curves import FORMS, Curve, fit_curve
+from viscnb.physics.registry import warn
+from viscnb.physics.vocabulary import Array
+
+_COLUMNS = ["sample", "temperature_c", "viscosity", "unit"]
+
+
+def load(file: str = "") -> pd.DataFrame:
+    """The paper's 40 readings in cP, or a lab sheet's oils that were measured at three or more temperatures."""
+    if not file:
+        return dataset("iraqi_crudes").rename(columns={"viscosity_cp": "viscosity"}).assign(unit="cP")[_COLUMNS]
+    samples = read_samples(file)
+    table = readings(samples)[_COLUMNS]
+    enough = table[table.groupby("sample")["sample"].transform("size") >= 3]
+    return keep_usable(enough, samples["sample"], 1, "readings at three temperatures")
+
+
+def one_oil(data: pd.DataFrame, oil: str, leave_out_c: Sequence[float] = ()) -> pd.DataFrame:
+    """One oil's readings, with `used` false for those left out."""
+    require_choice("oil", oil, data["sample"].unique())
+    rows = data[data["sample"] == oil]
+    t = rows["temperature_c"].to_numpy()
+    match = abs(t[:, None] - np.array(leave_out_c, dtype=float)) < 0.05
+    if not match.any(axis=0).all():
+        absent = leave_out_c[int(match.any(axis=0).argmin())]
+        raise InputError(f"{oil} has no reading at {absent:g} °C to leave out. Choose from {t.round(2).tolist()}.")
+    return rows.assign(used=~match.any(axis=1))
+
+
+def points(rows: pd.DataFrame) -> tuple[Array, Array]:
+    """Temperatures and viscosities of the readings in use."""
+    used = rows["used"].to_numpy() if "used" in rows else slice(None)
+    return rows["temperature_c"].to_numpy()[used], rows["viscosity"].to_numpy()[used]
+
+
+def fit_forms(rows: pd.DataFrame, forms: Sequence[str]) -> dict[str, Curve]:
+    """Each form that the readings can fix, with a warning for the others."""
+    t, v = points(rows)
+    for name in forms:
+        require_choice("curve form", name, FORMS)
+    if not (possible := [name for name in forms if FORMS[name].size <= len(t)]):
+        raise InputError(f"No chosen form can be fitted to {len(t)} readings. Choose a form, or include more points.")
+    if skipped := [name for name in forms if name not in possible]:
+        warn(f"Too few readings ({len(t)}) for: {', '.join(skipped)}.")
+    return {name: fit_curve(name, t, v) for name in possible}
+
+
+def exponential_tables(data: pd.DataFrame) -> tuple[pd.DataFrame, pd.DataFrame]:
+    """The paper's Tables 1–2 (a row per reading) and 3–5 (a row per oil)."""
+    fitted, constants = [], []
+    for oil, rows in data.groupby("sample", sort=False):
+        curve = fit_curve("exponential", *points(rows))
+        predicted = curve(rows["temperature_c"])
+        error = abs(error_pct(predicted, rows["viscosity"]))
+        fitted.append(rows.assign(fitted=predicted, error_pct=error))
+        constants.append(
+            (
+                oil,
+                np.exp(curve.coefficients[0]),
+                curve.coefficients[1],
+                error.mean(),
+                error.std(),
+                error.max(),
+            )
+        )
+    return pd.concat(fitted), pd.DataFrame(constants, columns=["sample", "b", "m", "aad_pct", "sd_pct", "largest_pct"])
+
+
+def compare_forms(data: pd.DataFrame, forms: Sequence[str]) -> pd.DataFrame:
+    """Each form's AAD on all readings, and on the warm or cold third when fitted to the rest."""
+    table = []
+    for oil, rows in data.groupby("sample", sort=False):
+        t, v = points(rows)
+        third = max(len(t) // 3, 1)
+        splits = {
+            "warm_end_pct": (slice(-third), slice(-third, None)),
+            "cold_end_pct": (slice(third, None), slice(third)),
+        }
+        for name, curve in fit_forms(rows, forms).items():
+            row = {"sample": oil, "form": name, "constants": FORMS[name].size, "aad_pct": aad(curve(t), v)}
+            for column, (kept, hidden) in splits.items():
+                enough = len(t) - third >= FORMS[name].size
+                row[column] = aad(fit_curve(name, t[kept], v[kept])(t[hidden]), v[hidden]) if enough else np.nan
+            table.append(row)
+    return pd.DataFrame(table)
+
+
+def claims() -> pd.DataFrame:
+    """The paper's figures, from its own readings."""
+    constants = exponential_tables(load())[1].set_index("sample")
+    recomputed = {f"{name}_{oil}": value for (oil, name), value in constants.stack().items()}
+    comments = {
+        "b_Al Halfaya": "The text says cSt; the tables and the instrument say cP.",
+        "sd_pct_Al Halfaya": "Each printed SD equals the AAD divided by 9; ours is equation 4 on absolute errors.",
+        "largest": "Bozorgan at 25 °C, which looks like a stray reading.",
+    }
+    return claims_table("majeed", recomputed | {"largest": constants["largest_pct"].max()}, comments)

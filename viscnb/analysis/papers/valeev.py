@@ -1,0 +1,88 @@
+"""Valeev, Tashbulatov and Barabanshchikova (2024): viscosity from additive properties."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from viscnb.analysis.measured import at_temperature
+from viscnb.analysis.papers.claims import claims_table
+from viscnb.io.bundled import dataset
+from viscnb.io.fetch import find_records
+from viscnb.io.sheets import read_samples
+from viscnb.physics.additive import TEMPERATURES_C
+from viscnb.physics.pipeline import head_loss_error
+from viscnb.physics.registry import MODELS
+
+EQUATIONS = ("valeev_linear", "valeev_quadratic", "valeev_yield")
+
+
+def synthetic_oils(seed: int, count: int = 300) -> pd.DataFrame:
+    """Invented oils: equations 12–16 with 25 % scatter. They show the method, and prove nothing about oil."""
+    rng = np.random.default_rng(seed)
+    heaviness, noise = rng.normal(size=count).clip(-2.2, 2.2), rng.normal(size=(6, count))
+    oils = pd.DataFrame(
+        {
+            "sample": [f"Synthetic {number + 1}" for number in range(count)],
+            "kind": "crude",
+            "sg": 0.865 + 0.028 * heaviness,
+            "wax_pct": 4.5 * np.exp(0.4 * noise[0]),
+            "resins_pct": 10 * np.exp(0.35 * heaviness + 0.3 * noise[1]),
+            "asphaltenes_pct": 1.8 * np.exp(0.5 * heaviness + 0.4 * noise[2]),
+            "yield_300c_pct": 45 - 7 * heaviness + 4 * noise[3],
+            "pour_point_c": -15 + 4 * noise[0] + 12 * noise[4],
+            "scatter": np.exp(0.25 * noise[5]),
+        }
+    ).merge(pd.DataFrame({"temperature_c": TEMPERATURES_C}), how="cross")
+    return oils.assign(viscosity_cst=MODELS["valeev_yield"].evaluate(oils) * oils.pop("scatter"))
+
+
+@dataclass(frozen=True)
+class Study:
+    """A table of oils for each of the paper's temperatures, and where they came from."""
+
+    source: str
+    tables: dict[float, pd.DataFrame]
+    stamp: str = ""  # goes on every figure
+
+
+def load(file: str = "", records: str = "", seed: int = 1) -> Study:
+    """The user's file; failing that, the ADIOS crudes; failing those, synthetic oils."""
+    if file:
+        samples, source, stamp = read_samples(file), "your file", ""
+    elif found := find_records(records):
+        samples, source, stamp = found.table[found.table["dataset"] == "crudes"], "NOAA's ADIOS crudes", ""
+    else:
+        samples, source, stamp = synthetic_oils(seed), f"a synthetic table (seed {seed})", "SYNTHETIC DATA"
+    return Study(source, {t: at_temperature(samples, t) for t in TEMPERATURES_C}, stamp)
+
+
+def welch_table() -> pd.DataFrame:
+    """Welch's t from the means, deviations and counts that Tables 2 to 6 print."""
+    printed = dataset("valeev_printed")
+    base = printed[printed["model"] == "valeev_linear"].drop(columns=["model", "printed_t"])
+    table = printed[printed["model"] != "valeev_linear"].merge(base, on="temperature_c", suffixes=("", "_base"))
+    gain = table["printed_loo_pct_base"] - table["printed_loo_pct"]
+    own, other = table["printed_sd_pct"] ** 2, table["printed_sd_pct_base"] ** 2
+    return table[["model", "temperature_c", "printed_t"]].assign(
+        recomputed_t=gain / np.sqrt(own / table["oils"] + other / table["oils_base"]),
+        t_if_standard_errors=gain / np.sqrt(own + other),
+    )
+
+
+def claims() -> pd.DataFrame:
+    """The figures that can be checked without the handbook's 773 oils."""
+    recomputed = {f"head_{pct}": 100 * head_loss_error(np.array(pct / 100)) for pct in (25, 30, 35, 40)}
+    for row in welch_table().itertuples():
+        recomputed[f"t_{row.model.removeprefix('valeev_')}_{row.temperature_c}"] = row.recomputed_t
+    comments = {
+        "head_30": "In smooth turbulent flow only.",
+        "t_quadratic_20": "The printed deviations are the size of standard errors, which inflates every t.",
+        "t_yield_20": "Table 6 heads this model 'second-order'.",
+        "loo_linear": "The handbook data are not available.",
+    }
+    return claims_table(
+        "valeev",
+        {k: float(v) for k, v in recomputed.items()} | dict.fromkeys(("loo_linear", "loo_yield"), np.nan),
+        comments,
+    )
