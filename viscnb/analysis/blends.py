@@ -100,6 +100,24 @@ def components(samples: pd.DataFrame, names: Sequence[str], temperature_c: Any) 
     return Components(list(names), t, viscosity[:, :-2], properties, fraction, mass, notes[:-2])
 
 
+def pick_pair(thinnest_first: Sequence[str], oil: str, diluent: str) -> tuple[str, str]:
+    """The oil and the diluent as named, or else the thickest and the thinnest."""
+    oil = oil or next((name for name in reversed(thinnest_first) if name != diluent), "")
+    diluent = diluent or next((name for name in thinnest_first if name != oil), "")
+    if not oil or not diluent or oil == diluent:
+        raise InputError(f"oil = {oil!r} and diluent = {diluent!r}. A blend needs two different oils with a viscosity.")
+    return oil, diluent
+
+
+def pair_up(names: Sequence[str], amounts: Sequence[float]) -> dict[str, float]:
+    """Shares from a list of oils and a list of amounts."""
+    if len(names) != len(amounts) or len(set(names)) < len(names):
+        raise InputError(
+            f"The oils {list(names)} do not match the amounts {list(amounts)}. Give one amount for each oil."
+        )
+    return dict(zip(names, amounts, strict=True))
+
+
 def _shares(shares: Mapping[str, float]) -> Array:
     values = np.array([check_number(f"the share of {name!r}", share) for name, share in shares.items()])
     if not np.isfinite(values).all() or (values < 0).any() or not values.sum() > 0:

@@ -5,10 +5,11 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 import pandas as pd
 
-from viscnb.analysis.calibration import Calibration
-from viscnb.analysis.fitting import fold_of
+from viscnb.analysis.calibration import Calibration, load_calibration
+from viscnb.analysis.fitting import TooFewRecords, calibrate, fold_of
 from viscnb.analysis.statistics import error_summary
 from viscnb.analysis.trials import TASKS, Trial, make_trial
+from viscnb.errors import require_choice
 from viscnb.io.adios import Records
 from viscnb.io.bundled import dataset
 from viscnb.physics.registry import MODELS
@@ -91,11 +92,36 @@ def _score(trial: Trial, final: Calibration, held_out: Sequence[Calibration]) ->
     yield from rows(OURS, ours, subsets)
     readings = {"curve": 2, "reading": 1}.get(trial.route, 0)
     for model in MODELS.values():
-        applies = model.applies(cases)
+        # A model for one temperature is not blamed for its silence at others.
+        coldest, warmest = model.valid.get("temperature_c", (0, np.inf))
+        applies = model.applies(cases) & ((coldest < warmest) | (abs(cases["temperature_c"] - coldest) <= 2.5))
         if applies.any() and model.readings == readings:
             inside = model.inside(cases)
             ranged = subsets | {"inside range": inside, "outside range": ~inside}
             yield from rows(model.name, model.evaluate(cases), {k: mask & applies for k, mask in ranged.items()})
+
+
+def load_scores(records: Records | None) -> tuple[pd.DataFrame, str]:
+    """The scoreboard, live if there are records, and a sentence on where it came from."""
+    if records is None:
+        count = load_calibration().about["records"]
+        return dataset("scoreboard"), f"From the shipped aggregates: {count:,} records, cross-validated by oil family."
+    try:
+        scores, how = scoreboard(records, *calibrate(records)), "refitted and cross-validated by oil family"
+    except TooFewRecords:
+        scores, how = scoreboard(records, load_calibration()), "too few to refit, so the shipped calibration is scored"
+    return scores, f"Live, on {records.count:,} records: {how}."
+
+
+def ranking(scores: pd.DataFrame, dataset: str, task: str, subset: str = "all") -> pd.DataFrame:
+    """The models of one slice of the scoreboard, best median first."""
+    rows = np.ones(len(scores), dtype=bool)
+    for column, value in {"dataset": dataset, "task": task, "subset": subset}.items():
+        values = scores[column].to_numpy()
+        require_choice(column, value, dict.fromkeys(values[rows]))
+        rows &= values == value
+    columns = ["model", "count", "median_pct", "p90_pct", "bias_pct", "viscnb_median_pct"]
+    return scores.loc[rows, columns].sort_values("median_pct", kind="stable")
 
 
 def winners(scores: pd.DataFrame) -> pd.DataFrame:

@@ -1,6 +1,7 @@
 """Parameter values as they arrive from a command line or a text box, where a list is still text."""
 
 import re
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -31,3 +32,18 @@ def as_numbers(name: str, value: Any) -> list[float]:
     if isinstance(value, str) and ";" in value and "," in value:
         raise InputError(f"{name} = {value!r} is ambiguous. Use points for decimals, as in 10.5, 40.")
     return [as_number(name, item) for item in as_names(value)]
+
+
+def as_span(name: str, value: Any) -> list[float]:
+    """Two rising numbers."""
+    span = as_numbers(name, value)
+    if len(span) != 2 or span[0] >= span[1]:
+        raise InputError(f"{name} = {value!r} is not a range. Give two rising numbers, such as 20, 70.")
+    return span
+
+
+def as_pairs(name: str, entries: Sequence[str], separator: str = "=") -> dict[str, str]:
+    """A mapping from entries such as 'temp=°F'."""
+    if bad := [entry for entry in entries if separator not in entry]:
+        raise InputError(f"{name} {bad[0]!r} has no {separator!r}. Write COLUMN{separator}VALUE.")
+    return dict(entry.rsplit(separator, 1) for entry in entries)

@@ -58,7 +58,7 @@ SCALES = {
     ),
     "redwood": Scale("Redwood No. 1 (s)", _redwood, (3.57, np.inf), "trade sources, from 34 s"),
     "engler": Scale("Engler (°E)", lambda v, _: _efflux(v, 7.31, 6.31), (1, np.inf), "trade sources, from 1 °E"),
-    "thermo": Scale("Thermoviscosity", lambda v, _: 15 + 148.5 * v, (1.5, 5), "where the note's two forms agree"),
+    "thermo": Scale("Thermoviscosity", lambda v, _: 15 + 148.5 * v, (1.5, 5), "kerosenes, for which it was made"),
 }
 
 

@@ -13,7 +13,7 @@ from viscnb.analysis.statistics import aad
 from viscnb.errors import InputError, require_choice
 from viscnb.io.bundled import dataset
 from viscnb.io.sheets import read_samples
-from viscnb.physics.registry import MODELS
+from viscnb.physics.registry import MODELS, warn, warn_outside
 from viscnb.physics.vocabulary import Array, check
 
 FITS = ("linear", "log")
@@ -62,6 +62,14 @@ class GravityLine:
         prediction = self._fit.get_prediction(np.vander(np.atleast_1d(check("sg", sg)), 2))
         values = np.array([prediction.predicted_mean, *prediction.conf_int(obs=True, alpha=0.1).T])
         return np.exp(values) if self.log else values
+
+    def answer(self, sg: float) -> Array:
+        """`band` at one gravity, with a warning outside the samples, and NaN where the line is not positive."""
+        values = self.band(sg)[:, 0]
+        warn_outside("the refitted line", "sg", np.array(sg), *self.span)
+        if values[0] <= 0:
+            warn(f"The line is negative at sg = {sg:g}, so it gives no viscosity. Try the log fit.")
+        return np.maximum(values, 0) if values[0] > 0 else values * np.nan
 
 
 def leave_field_out(data: pd.DataFrame, fit: str = "linear") -> pd.Series:

@@ -93,7 +93,7 @@ def claims() -> pd.DataFrame:
     recomputed |= {f"thermo_{v}": float(thermo_ratio(np.array(v))) for v in (2, 5, 20)}
     recomputed["flash_slope"] = (properties.flash_point_api(250) - properties.flash_point_api(150)) / 100
     comments = {
-        "thermo_20": "The two forms are interchangeable for kerosenes only.",
+        "thermo_20": "The two forms are interchangeable for kerosenes and gas oils only.",
         "flash_slope": "Against the API form, for T₁₀ of 150–250 °C. Neither replaces a test.",
     }
     return claims_table("lecture", recomputed, comments)

@@ -1,6 +1,6 @@
 """Majeed, Ubeed and Hameed (2015): an exponential curve for four Iraqi crudes, beside the other forms."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 import pandas as pd
@@ -12,7 +12,7 @@ from viscnb.errors import InputError, require_choice
 from viscnb.io.bundled import dataset
 from viscnb.io.sheets import read_samples
 from viscnb.physics.curves import FORMS, Curve, fit_curve
-from viscnb.physics.registry import warn
+from viscnb.physics.registry import warn, warn_outside
 from viscnb.physics.vocabulary import Array
 
 _COLUMNS = ["sample", "temperature_c", "viscosity", "unit"]
@@ -56,6 +56,18 @@ def fit_forms(rows: pd.DataFrame, forms: Sequence[str]) -> dict[str, Curve]:
     if skipped := [name for name in forms if name not in possible]:
         warn(f"Too few readings ({len(t)}) for: {', '.join(skipped)}.")
     return {name: fit_curve(name, t, v) for name in possible}
+
+
+def at_target(rows: pd.DataFrame, curves: Mapping[str, Curve], target_c: float) -> pd.DataFrame:
+    """Each fitted form at one temperature, with a warning if that lies beyond the readings in use."""
+    t, v = points(rows)
+    warn_outside("extrapolation", "target_c", np.array(target_c), t.min(), t.max())
+    values = {name: float(curve(target_c)) for name, curve in curves.items()}
+    if failed := [name for name, value in values.items() if np.isnan(value)]:
+        warn(f"No positive, finite viscosity at {target_c:g} °C from: {', '.join(failed)}.")
+    unit = rows["unit"].iloc[0].lower()
+    errors = [aad(curve(t), v) for curve in curves.values()]
+    return pd.DataFrame({"form": list(values), f"viscosity_{unit}": list(values.values()), "aad_pct": errors})
 
 
 def exponential_tables(data: pd.DataFrame) -> tuple[pd.DataFrame, pd.DataFrame]:

@@ -1,20 +1,40 @@
 """Valeev, Tashbulatov and Barabanshchikova (2024): viscosity from additive properties."""
 
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
+from itertools import product
 
 import numpy as np
 import pandas as pd
 
 from viscnb.analysis.measured import at_temperature
 from viscnb.analysis.papers.claims import claims_table
+from viscnb.analysis.regression import Regression, regress
+from viscnb.errors import InputError
 from viscnb.io.bundled import dataset
 from viscnb.io.fetch import find_records
 from viscnb.io.sheets import read_samples
 from viscnb.physics.additive import TEMPERATURES_C
+from viscnb.physics.density import sg_from_density
 from viscnb.physics.pipeline import head_loss_error
-from viscnb.physics.registry import MODELS
+from viscnb.physics.registry import MODELS, predict, warn
+from viscnb.physics.vocabulary import check_number
 
 EQUATIONS = ("valeev_linear", "valeev_quadratic", "valeev_yield")
+
+
+def describe(density_20c_kg_m3: float, **composition: float) -> dict[str, float]:
+    """An oil as the models take it, from the paper's density at 20 °C."""
+    oil = {name: check_number(name, value) for name, value in composition.items()}
+    if (total := oil["wax_pct"] + oil["resins_pct"] + oil["asphaltenes_pct"]) > 100:
+        raise InputError(f"Wax, resins and asphaltenes add up to {total:g} %. Keep the sum within 100.")
+    return oil | {"sg": float(sg_from_density(check_number("density_kg_m3", density_20c_kg_m3), 20))}
+
+
+def equations(temperature_c: Sequence[float], oil: dict[str, float]) -> pd.DataFrame:
+    """Viscosity [cSt] by each of the three sets of equations."""
+    values = {f"{name}_cst": predict(name, temperature_c=temperature_c, **oil) for name in EQUATIONS}
+    return pd.DataFrame({"temperature_c": temperature_c} | values)
 
 
 def synthetic_oils(seed: int, count: int = 300) -> pd.DataFrame:
@@ -45,6 +65,22 @@ class Study:
     tables: dict[float, pd.DataFrame]
     stamp: str = ""  # goes on every figure
 
+    def each(self, step: Callable[[pd.DataFrame], pd.DataFrame]) -> pd.DataFrame:
+        """One step of the method at every temperature, stacked."""
+        return pd.concat({t: step(table) for t, table in self.tables.items()}, names=["temperature_c"]).droplevel(1)
+
+    def fit_all(self, designs: Mapping[str, tuple[Sequence[str], int]]) -> dict[tuple[str, float], Regression]:
+        """Each design's predictors and order at each temperature, with a warning for those that lack oils."""
+        fits, skipped = {}, []
+        for (name, design), (t, table) in product(designs.items(), self.tables.items()):
+            try:
+                fits[name, t] = regress(table, *design)
+            except InputError:
+                skipped.append(f"{name} at {t:g} °C")
+        if skipped:
+            warn(f"Too few oils have the predictors for: {', '.join(skipped)}.")
+        return fits
+
 
 def load(file: str = "", records: str = "", seed: int = 1) -> Study:
     """The user's file; failing that, the ADIOS crudes; failing those, synthetic oils."""
@@ -54,7 +90,10 @@ def load(file: str = "", records: str = "", seed: int = 1) -> Study:
         samples, source, stamp = found.table[found.table["dataset"] == "crudes"], "NOAA's ADIOS crudes", ""
     else:
         samples, source, stamp = synthetic_oils(seed), f"a synthetic table (seed {seed})", "SYNTHETIC DATA"
-    return Study(source, {t: at_temperature(samples, t) for t in TEMPERATURES_C}, stamp)
+    tables = {t: table for t in TEMPERATURES_C if len(table := at_temperature(samples, t))}
+    if not tables:
+        raise InputError(f"No oil in {source} has a kinematic viscosity near 10–50 °C. Add readings, with a gravity.")
+    return Study(source, tables, stamp)
 
 
 def welch_table() -> pd.DataFrame:

@@ -1,0 +1,101 @@
+"""What to plot, as plain data."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from viscnb.physics.blending import RULES
+from viscnb.physics.curves import FORMS
+from viscnb.physics.registry import MODELS
+from viscnb.physics.scales import SCALES
+
+TEMPERATURE, VISCOSITY = "Temperature (°C)", "Kinematic viscosity (cSt)"
+INK, GREY = "#111111", "#777777"
+# Okabe and Ito's colours, then Tol's muted ones. Past eight or so, the markers do the telling apart.
+PALETTE = (
+    *("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#332288", "#882255"),
+    *("#999933", "#44AA99", "#AA4499", "#117733", "#CC6677", "#6699CC", "#997700", "#663333"),
+)
+_MARKERS = "s^Dv<P>Xph*d"
+
+
+def style(key: str | int) -> dict[str, Any]:
+    """The colour and marker of a model, curve form, rule or scale, alike in every figure; or of the n-th series."""
+    if isinstance(key, str):
+        # Crude and fraction models never share a chart, so they may share colours.
+        kinds = [
+            [name for name, model in MODELS.items() if model.kind == kind] for kind in ("crude", "fraction", "any")
+        ]
+        groups = [kinds[0], kinds[1] + kinds[2], list(FORMS), [*RULES, "additive"], list(SCALES)]
+        found = next((group.index(key) for group in groups if key in group), None)
+        return {"color": INK} if found is None else style(found)
+    return {"color": PALETTE[key % len(PALETTE)], "marker": _MARKERS[key % len(_MARKERS)]}
+
+
+@dataclass(frozen=True)
+class Line:
+    """A curve, dashed wherever `supported` is false. A `minor` one is thin, and does not stretch the axes."""
+
+    x: Any
+    y: Any
+    label: str = ""
+    color: str = INK
+    marker: str = ""
+    supported: Any = None
+    minor: bool = False
+
+
+@dataclass(frozen=True)
+class Band:
+    """A shaded interval."""
+
+    x: Any
+    low: Any
+    high: Any
+    label: str = ""
+    color: str = GREY
+
+
+@dataclass(frozen=True)
+class Points:
+    """Measurements or other single values, drawn over curves."""
+
+    x: Any
+    y: Any
+    label: str = ""
+    color: str = INK
+    marker: str = "o"
+    hollow: bool = False
+
+
+@dataclass(frozen=True)
+class Guide:
+    """A dotted line right across the chart, at one x or one y."""
+
+    x: float | None = None
+    y: float | None = None
+    label: str = ""
+
+
+@dataclass(frozen=True)
+class Bars:
+    """Horizontal bars, top down, each with its value. They take the colour of the model that they name."""
+
+    names: Sequence[str]
+    values: Any
+    label: str = ""
+
+
+Layer = Line | Band | Points | Guide | Bars
+
+
+@dataclass(frozen=True)
+class Chart:
+    """One pair of axes. `log` names the logarithmic ones: "x", "y" or "xy"."""
+
+    layers: Sequence[Layer]
+    xlabel: str = TEMPERATURE
+    ylabel: str = VISCOSITY
+    title: str = ""
+    log: str = ""
+    stamp: str = ""  # a warning across the data, such as that they are synthetic

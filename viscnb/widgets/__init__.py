@@ -1,0 +1,1 @@
+"""What a notebook shows: figures and tables on a `Page`, and one live panel per file."""

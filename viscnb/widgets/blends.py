@@ -1,0 +1,57 @@
+"""The first panel of notebook 07: diluting one oil with another."""
+
+from functools import lru_cache
+
+import numpy as np
+import pandas as pd
+
+from viscnb.analysis.blends import components, dilution_for
+from viscnb.io.export import csv_bytes
+from viscnb.physics.blending import RULES
+from viscnb.physics.registry import warn
+from viscnb.plots.oils import dilution_chart
+from viscnb.widgets import controls
+from viscnb.widgets.panel import Panel, View
+
+_GLOSSARY = {name: f"averages {rule.equation} by {rule.basis}." for name, rule in RULES.items()}
+
+
+def blends_panel(
+    samples: pd.DataFrame,
+    oil: str,
+    diluent: str,
+    diluent_pct: float,
+    basis: str,
+    temperature_c: float,
+    limit_cst: float,
+    rule: str,
+) -> Panel:
+    """Controls: the two oils, the share and its basis, temperature, limit and rule."""
+    estimated = lru_cache(1)(lambda oil, diluent, t: components(samples, [oil, diluent], t))
+
+    def compute(
+        oil: str, diluent: str, diluent_pct: float, basis: str, temperature_c: float, limit_cst: float, rule: str
+    ) -> View:
+        parts, shares = estimated(oil, diluent, temperature_c), np.array([100 - diluent_pct, diluent_pct])
+        table = dilution_for(parts, limit_cst, basis)
+        table.insert(1, "your_blend_cst", [parts.mix(name, shares, basis)[0, 0] for name in RULES])
+        if remark := parts.remarks(rule, shares, basis, 0):
+            warn(remark)
+        text = f"By each rule: your blend's viscosity, and the diluent that meets {limit_cst:g} cSt."
+        return View(dilution_chart(parts, basis, rule, limit_cst, diluent_pct), text, table)
+
+    names = list(samples["sample"].unique())
+    inputs = {
+        "oil": controls.menu("Oil", oil, names),
+        "diluent": controls.menu("Diluent", diluent, names),
+        "diluent_pct": controls.slider("Diluent (%)", diluent_pct, 0, 100, 0.5),
+        "basis": controls.menu("Share by", basis, ("volume", "mass")),
+        "temperature_c": controls.slider("At (°C)", temperature_c, 0, 90, 1),
+        "limit_cst": controls.number("Limit (cSt)", limit_cst, 10),
+        "rule": controls.menu("Rule", rule, list(RULES)),
+    }
+    download = controls.Download(
+        "Rules as CSV", "rules.csv", lambda: csv_bytes(panel.view.table if panel.view else None)
+    )
+    panel: Panel = Panel(inputs, compute, _GLOSSARY, [download])
+    return panel

@@ -1,0 +1,44 @@
+"""The panel of notebook 08: any slice of the scoreboard."""
+
+import pandas as pd
+
+from viscnb.analysis.scoreboard import ranking
+from viscnb.plots.scores import STATISTICS, ranking_chart
+from viscnb.widgets import controls
+from viscnb.widgets.panel import Panel, View
+
+_GLOSSARY = {
+    "Known": "what the model is told of the oil.",
+    "Bias": "the median of the signed errors; above zero means too viscous.",
+    "count": "readings scored. Models that need more inputs are scored on fewer, so compare with viscnb_median_pct, "
+    "which is viscnb on the same readings.",
+}
+
+
+def scores_panel(scores: pd.DataFrame, dataset: str, task: str, subset: str = "all") -> Panel:
+    """Controls: dataset, what is known, subset and statistic."""
+
+    def options(column: str, **chosen: str) -> list[str]:
+        return list(scores.loc[(scores[list(chosen)] == pd.Series(chosen)).all(axis=1), column].unique())
+
+    def compute(dataset: str, task: str, subset: str, statistic: str) -> View:
+        table = ranking(scores, dataset, task, subset)
+        return View(ranking_chart(table, statistic), table=table)
+
+    def narrow(_: object) -> None:
+        for name, above in (("task", ["dataset"]), ("subset", ["dataset", "task"])):
+            before, allowed = inputs[name].value, options(name, **{key: inputs[key].value for key in above})
+            if list(inputs[name].options) != allowed:
+                inputs[name].options = allowed
+                inputs[name].value = before if before in allowed else allowed[0]
+
+    inputs = {
+        "dataset": controls.menu("Dataset", dataset, list(scores["dataset"].unique())),
+        "task": controls.menu("Known", task, options("task", dataset=dataset)),
+        "subset": controls.menu("Subset", subset, options("subset", dataset=dataset, task=task)),
+        "statistic": controls.menu("Statistic", "median_pct", list(STATISTICS)),
+    }
+    panel = Panel(inputs, compute, _GLOSSARY)
+    panel.follow("dataset", narrow)
+    panel.follow("task", narrow)
+    return panel
