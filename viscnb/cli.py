@@ -13,7 +13,7 @@ import viscnb
 from viscnb.errors import InputError
 from viscnb.io.export import csv_bytes, csv_text, table_bytes, write_whole
 from viscnb.io.fetch import URL, cache_path
-from viscnb.io.parameters import as_numbers
+from viscnb.io.parameters import as_numbers, as_pairs
 
 _FILE = click.Path(dir_okay=False, path_type=Path)
 _FOLDER = click.Path(file_okay=False, path_type=Path)
@@ -41,12 +41,6 @@ class _Commands(click.Group):
 @click.version_option(viscnb.__version__)
 def main() -> None:
     """Viscosity of crude oils and petroleum fractions."""
-
-
-def _pairs(option: str, entries: Sequence[str]) -> dict[str, str]:
-    if bad := [entry for entry in entries if "=" not in entry]:
-        raise InputError(f"{option} {bad[0]!r} has no '='. Write {option} COLUMN=VALUE.")
-    return dict(entry.rsplit("=", 1) for entry in entries)
 
 
 def _refuse_to_replace(paths: Sequence[Path], force: bool) -> None:
@@ -80,7 +74,7 @@ def estimate(
     if out and out.exists() and file.exists() and out.samefile(file):
         raise InputError(f"--out {out} is the lab sheet itself. Choose another name.")
     _refuse_to_replace([out] if out else [], force)
-    samples = viscnb.read_samples(file, columns=_pairs("--column", column), units=_pairs("--unit", unit), **how)
+    samples = viscnb.read_samples(file, columns=as_pairs("--column", column), units=as_pairs("--unit", unit), **how)
     result = viscnb.estimate(samples, temperatures, calibration=calibration)
     if out:
         write_whole(out, table_bytes(result, out.name))
@@ -175,14 +169,15 @@ def run(
 
     A NOTEBOOK is a name, its number (such as 05) or a path. The default is all of them.
     """
-    from viscnb.batch import plan
+    from viscnb.batch.notebooks import find_notebooks
+    from viscnb.batch.plan import make_plan
 
     if list_only:
-        click.echo("\n\n".join(notebook.describe() for notebook in plan.find_notebooks(notebooks)))
+        click.echo("\n\n".join(notebook.describe() for notebook in find_notebooks(notebooks)))
         return
     if out is None:
         raise click.UsageError("Give a folder for the report with --out DIR.")
-    planned = plan.make_plan(notebooks, dict(parameter), sweep)
+    planned = make_plan(notebooks, dict(parameter), sweep)
     from viscnb.batch.runner import run_batch
 
     failures = run_batch(planned, out, jobs, timeout)

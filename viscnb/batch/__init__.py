@@ -1,0 +1,1 @@
+"""Papermill runs of the notebooks, and their report."""

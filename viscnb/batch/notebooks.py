@@ -1,0 +1,97 @@
+"""A notebook's parameters, read from its tagged cell, and values checked against their types."""
+
+import ast
+import json
+from collections.abc import Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from viscnb.errors import InputError, unknown
+from viscnb.io.bundled import NOTEBOOKS
+from viscnb.io.parameters import as_names, as_number, as_numbers
+
+
+@dataclass(frozen=True)
+class Parameter:
+    """One line of a parameters cell. Its type is its annotation, or else its default's."""
+
+    name: str
+    default: Any
+    kind: str
+    meaning: str
+
+    def convert(self, value: Any) -> Any:
+        """A value from the command line or a sweep file, where everything is text, as this type."""
+        if isinstance(value, dict) or (isinstance(value, list) and not self.kind.startswith("list")):
+            raise InputError(f"{self.name} = {value!r} has the wrong type. Give one {self.kind}.")
+        if self.kind.startswith("list"):
+            return as_names(value) if self.kind == "list[str]" else as_numbers(self.name, value)
+        if self.kind == "bool":
+            if value.lower() not in ("true", "false"):
+                raise InputError(f"{self.name} = {value!r} has the wrong type. Give true or false.")
+            return value.lower() == "true"
+        if self.kind not in ("int", "float"):
+            return value
+        number = as_number(self.name, value)
+        if self.kind == "int" and not number.is_integer():
+            raise InputError(f"{self.name} = {value!r} has the wrong type. Give a whole number.")
+        return int(number) if self.kind == "int" else number
+
+
+@dataclass(frozen=True)
+class Notebook:
+    """A notebook that can be run."""
+
+    path: Path
+    title: str
+    parameters: dict[str, Parameter]
+
+    @property
+    def name(self) -> str:
+        return self.path.stem
+
+    def describe(self) -> str:
+        """The notebook and its parameters, for `viscnb run --list`."""
+        lines = [f"  {p.name} ({p.kind}) = {p.default!r}  {p.meaning}".rstrip() for p in self.parameters.values()]
+        return "\n".join([f"{self.name}: {self.title}", *lines])
+
+
+def read_notebook(path: Path) -> Notebook:
+    """The title and parameters of a notebook file."""
+    try:
+        cells = json.loads(path.read_text(encoding="utf-8"))["cells"]
+        texts = ["".join(cell["source"]) for cell in cells if cell["cell_type"] == "markdown"]
+        source = next(("".join(c["source"]) for c in cells if "parameters" in c["metadata"].get("tags", ())), "")
+        parameters = [
+            _parameter(node, source) for node in ast.parse(source).body if isinstance(node, ast.Assign | ast.AnnAssign)
+        ]
+    except (ValueError, KeyError, TypeError, SyntaxError) as error:
+        raise InputError(f"{path} is not a notebook whose parameters are plain values ({error!r}).") from None
+    title = texts[0].partition("\n")[0].lstrip("# ") if texts else path.stem
+    return Notebook(path, title, {p.name: p for p in parameters if p.name != "output_dir"})
+
+
+def _parameter(node: ast.Assign | ast.AnnAssign, source: str) -> Parameter:
+    default = ast.literal_eval(node.value or "None")
+    if isinstance(node, ast.AnnAssign):
+        name, kind = ast.unparse(node.target), ast.unparse(node.annotation)
+    else:
+        name, kind = ast.unparse(node.targets[0]), type(default).__name__
+    if kind == "list":
+        kind = "list[str]" if not default or isinstance(default[0], str) else "list[float]"
+    return Parameter(name, default, kind, source.splitlines()[(node.end_lineno or 1) - 1].partition("  # ")[2])
+
+
+def find_notebooks(names: Sequence[str]) -> list[Notebook]:
+    """Notebooks by path, name or number; all of viscnb's if there are no names."""
+    bundled = {path.stem: path for path in sorted(NOTEBOOKS.glob("*.ipynb"))}
+    paths: dict[str, Path] = {} if names else bundled
+    for name in names:
+        stem = name.removesuffix(".ipynb")
+        matches = [path for key, path in bundled.items() if stem in (key, key[:2], key[1], key[3:])]
+        if not (path := Path(name) if Path(name).is_file() else next(iter(matches), None)):
+            raise unknown("notebook", name, bundled)
+        if paths.setdefault(path.stem, path).resolve() != path.resolve():
+            raise InputError(f"Two notebooks are named {path.stem}, and would share a folder. Rename one.")
+    return [read_notebook(path) for path in paths.values()]

@@ -1,0 +1,117 @@
+"""The offline report, each notebook as HTML, and a sweep's combined table."""
+
+import io
+import json
+import re
+from collections.abc import Mapping, Sequence
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+import nbformat
+import pandas as pd
+from jinja2 import Environment, PackageLoader
+from latex2mathml.converter import convert
+from nbconvert import HTMLExporter
+from pygments.formatters import HtmlFormatter
+
+from viscnb.batch.results import Run
+from viscnb.io.export import csv_bytes
+from viscnb.widgets import html
+
+# Up to this many runs, the figures are inside index.html, so that the one file can be forwarded.
+_MOST_EMBEDDED = 24
+_TEMPLATES = Environment(loader=PackageLoader("viscnb.batch"), autoescape=True, trim_blocks=True, lstrip_blocks=True)
+
+Located = Sequence[tuple[Run, Path]]
+
+
+def _items(run: Run, root: Path) -> list[dict[str, Any]]:
+    """What the notebook showed through its `Page`, in order."""
+    try:
+        cells = json.loads(run.path(root, ".ipynb").read_text(encoding="utf-8"))["cells"]
+    except (OSError, ValueError, KeyError):
+        return []
+    outputs = [output for cell in cells for output in cell.get("outputs", ()) if "viscnb" in output.get("metadata", ())]
+    return [out["metadata"]["viscnb"] | {kind: "".join(data) for kind, data in out["data"].items()} for out in outputs]
+
+
+def _read_text_table(source: Any) -> pd.DataFrame:
+    return pd.read_csv(source, dtype=str, keep_default_na=False, encoding="utf-8-sig")
+
+
+def combined_table(located: Located) -> bytes:
+    """The answer table of every case under its parameters, as CSV. Empty if nothing was swept."""
+    parts = []
+    swept = dict.fromkeys(name for run, _ in located if run.case for name in run.changed)
+    for run, root in located:
+        if not run.case:
+            continue
+        answers = [
+            root / run.folder / "tables" / f"{item['name']}.csv" for item in _items(run, root) if item.get("answer")
+        ]
+        table = (
+            _read_text_table(answers[0])
+            if answers and answers[0].exists() and not run.error
+            else pd.DataFrame(index=[0])
+        )
+        lead = {
+            "case": run.case.removeprefix("case-"),
+            "notebook": run.notebook,
+            "status": "failed" if run.error else "ok",
+        }
+        values = {name: run.parameters.get(name, "") for name in swept}
+        lead |= {name: ", ".join(map(str, v)) if isinstance(v, list) else str(v) for name, v in values.items()}
+        parts.append(pd.DataFrame(lead, index=table.index).join(table, rsuffix="_result"))
+    return csv_bytes(pd.concat(parts)) if parts else b""
+
+
+def index_page(located: Located, versions: Mapping[str, str], sweep: bytes) -> str:
+    """The text of index.html."""
+    sections = [
+        (run, [] if run.error else _items(run, root), run.path(root, ".html").exists()) for run, root in located
+    ]
+    return _TEMPLATES.get_template("index.html").render(
+        title="viscnb report",
+        sections=sections,
+        versions=versions,
+        embed=len(sections) <= _MOST_EMBEDDED,
+        sweep=html.table(_read_text_table(io.BytesIO(sweep)), 200) if sweep else "",
+    )
+
+
+@cache
+def _exporter() -> HTMLExporter:
+    # The basic template fetches no script, font or style from the network.
+    return HTMLExporter(
+        template_name="basic",
+        exclude_input_prompt=True,
+        exclude_output_prompt=True,
+        exclude_anchor_links=True,
+        optimistic_validation=True,
+    )
+
+
+def _mathml(match: re.Match[str]) -> str:
+    """Browsers typeset MathML themselves, where TeX would need MathJax."""
+    try:
+        return convert(match[2].strip(), display="block" if match[1] == "$$" else "inline").replace("*", "&#42;")
+    except Exception:  # a formula beyond the converter stays as TeX
+        return match[0]
+
+
+def write_notebook_html(run: Run, root: Path) -> None:
+    """Write the executed notebook as a page beside it."""
+    if not run.path(root, ".ipynb").exists():
+        return
+    notebook = nbformat.read(run.path(root, ".ipynb"), as_version=4)
+    for cell in notebook.cells:
+        if cell.cell_type == "markdown":
+            source = re.sub(r"(\$\$?)(.+?)\1", _mathml, cell.source, flags=re.DOTALL)
+            # The other notebooks may not be part of this report.
+            cell.source = re.sub(r"\[([^]]+)\]\([^)]+\.ipynb\)", r"\1", source)
+    body, _ = _exporter().from_notebook_node(notebook)
+    page = _TEMPLATES.get_template("page.html").render(
+        title=run.title, body=body, css=HtmlFormatter().get_style_defs(".highlight")
+    )
+    run.path(root, ".html").write_bytes(page.encode())

@@ -1,0 +1,151 @@
+"""Run jobs through papermill, side by side, each in a kernel of this environment."""
+
+import logging
+import re
+import signal
+import sys
+import tempfile
+import threading
+from collections.abc import Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor, as_completed, wait
+from contextlib import contextmanager
+from datetime import UTC, datetime
+from pathlib import Path
+from typing import Any
+
+import nbformat
+import papermill
+from jupyter_client import AsyncKernelManager
+from jupyter_client.kernelspec import KernelSpec, KernelSpecManager
+from tqdm import tqdm
+
+from viscnb.batch.plan import Job
+from viscnb.batch.results import Results, Run
+
+# One thread per kernel: the jobs are the parallelism, and sums then come out the same every time.
+_ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
+
+
+def run_batch(jobs: Sequence[Job], out: Path, workers: int, timeout: int) -> list[str]:
+    """Run everything in a scratch folder, then move it into `out`. Returns a line per failure."""
+    results = Results(out, sweep=bool(jobs[0].case))
+    logging.getLogger("papermill").setLevel(logging.CRITICAL)
+    kernels = _Kernels()
+    with tempfile.TemporaryDirectory(prefix="viscnb-", ignore_cleanup_errors=True) as scratch:
+        with _on_signals(signal.default_int_handler), ThreadPoolExecutor(workers) as pool:
+            futures = [pool.submit(_run, job, Path(scratch), timeout, kernels) for job in jobs]
+            try:
+                # Imported while the first kernels start.
+                from viscnb.batch.report import write_notebook_html
+
+                for future in tqdm(as_completed(futures), total=len(jobs), unit="notebook"):
+                    write_notebook_html(future.result(), Path(scratch))
+            except BaseException:
+                with _on_signals(signal.SIG_IGN):
+                    pool.shutdown(wait=False, cancel_futures=True)
+                    while wait([future for future in futures if future.running()], timeout=0.1).not_done:
+                        kernels.kill()
+                raise
+        runs = [future.result() for future in futures]
+        with _on_signals(signal.SIG_IGN):
+            results.publish(runs, Path(scratch))
+    return [f"{job.folder} failed {run.error}" for job, run in zip(jobs, runs, strict=True) if run.error]
+
+
+@contextmanager
+def _on_signals(handler: Any) -> Iterator[None]:
+    """Handle Ctrl-C and a polite kill alike. After a hard kill, each kernel sees its parent go and exits."""
+    main = threading.current_thread() is threading.main_thread()
+    before = {number: signal.signal(number, handler) for number in (signal.SIGINT, signal.SIGTERM) if main}
+    try:
+        yield
+    finally:
+        for number, old in before.items():
+            signal.signal(number, old)
+
+
+class _Kernels:
+    """Starts kernels from this interpreter, whatever kernelspecs the user has, and can kill them all."""
+
+    def __init__(self) -> None:
+        self._managers: list[AsyncKernelManager] = []
+
+    def manager_class(self, output_dir: Path) -> type[AsyncKernelManager]:
+        managers = self._managers
+        command = [sys.executable, "-m", "ipykernel_launcher", "-f", "{connection_file}", "--log-level=ERROR"]
+        spec = KernelSpec(argv=command, language="python", env=_ONE_THREAD | {"VISCNB_OUTPUT_DIR": str(output_dir)})
+
+        class Specs(KernelSpecManager):
+            def get_kernel_spec(self, kernel_name: str) -> KernelSpec:
+                return spec
+
+        class Manager(AsyncKernelManager):
+            def __init__(self, **options: Any) -> None:
+                super().__init__(kernel_spec_manager=Specs(), **options)
+                managers.append(self)
+
+        return Manager
+
+    def kill(self) -> None:
+        for manager in self._managers:
+            if process := getattr(manager.provisioner, "process", None):
+                process.kill()
+
+
+def _run(job: Job, scratch: Path, timeout: int, kernels: _Kernels) -> Run:
+    folder = scratch / job.folder
+    folder.mkdir(parents=True)
+    started: list[Any] = []
+    error = ""
+    try:
+        papermill.execute_notebook(
+            nbformat.read(job.notebook.path, as_version=4),
+            folder / f"{job.notebook.name}.ipynb",
+            job.values,
+            kernel_name="python3",
+            language="python",
+            progress_bar=False,
+            request_save_on_cell_execute=False,
+            autosave_cell_every=0,
+            execution_timeout=timeout,
+            kernel_manager_class=kernels.manager_class(folder),
+            shutdown_kernel="immediate",
+            store_widget_state=False,
+            on_cell_start=lambda cell, cell_index: started.append(cell),
+        )
+    except Exception as failure:
+        error = _explain(failure, started, timeout)
+    parameters = {name: parameter.default for name, parameter in job.notebook.parameters.items()} | job.values
+    finished = datetime.now(UTC).isoformat(timespec="seconds")
+    run = Run(
+        job.notebook.name,
+        job.notebook.title,
+        job.case,
+        job.folder,
+        parameters,
+        list(job.values),
+        job.inputs,
+        finished,
+        error,
+    )
+    if error:
+        # Set apart, so that it cannot replace an earlier good result.
+        run.folder = f"failed/{job.folder}"
+        (scratch / run.folder).parent.mkdir(parents=True, exist_ok=True)
+        folder.rename(scratch / run.folder)
+    return run
+
+
+def _explain(failure: Exception, started: list[Any], timeout: int) -> str:
+    if isinstance(failure, papermill.PapermillExecutionError):
+        cause = f"{failure.ename}: {failure.evalue}"
+    elif isinstance(failure, TimeoutError):
+        cause = f"timed out after {timeout} s. Raise --timeout if it needs longer."
+    else:
+        cause = f"{type(failure).__name__}: {failure}"
+    cause = re.sub(r"\x1b\[[\d;]*m", "", cause)
+    if not started:
+        return f"before its first cell: {cause}"
+    number = sum("injected-parameters" not in cell.metadata.get("tags", ()) for cell in started)
+    first_line = started[-1].source.partition("\n")[0][:70]
+    return f"in cell {number} ({first_line}): {cause}"
