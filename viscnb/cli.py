@@ -143,7 +143,8 @@ def lab(arguments: tuple[str, ...], copy_only: bool) -> None:
     from jupyterlab.labapp import LabApp
 
     options = ["--LabApp.default_url=/lab/tree/00_start.ipynb", "--LabApp.extension_manager=readonly"]
-    options += ["--LabApp.news_url=None", "--LabApp.check_for_updates_class=jupyterlab.NeverCheckForUpdate"]
+    # The settings there stop JupyterLab from asking the network for news.
+    options += [f"--LabApp.app_settings_dir={Path(__file__).with_name('lab_settings')}"]
     options += ["--allow-root"] if "--allow-root" not in arguments else []
     LabApp.launch_instance([*options, *arguments[named:]])
 

@@ -51,16 +51,16 @@ def _anchors(oils: Oils, oil: Array, t: Array) -> Cases:
     near = np.where(cold, first, np.where(warm, last, np.maximum(above - 1, first)))
     far = np.clip(above - warm, first, last)
 
-    known_x, known_y = chart_x(known_t), chart_y(known_v)
+    near_y = chart_y(known_v[near])
     span = abs(known_t[far] - known_t[near])
     with np.errstate(invalid="ignore"):
-        measured = np.nan_to_num((known_y[far] - known_y[near]) / (known_x[far] - known_x[near]))
+        measured = np.nan_to_num((chart_y(known_v[far]) - near_y) / (chart_x(known_t[far]) - chart_x(known_t[near])))
     trust = np.where(side == BETWEEN, 1, np.minimum(span / _TRUSTED_K, 1) ** 2)
     return {
         "side": side,
         "ref_temperature_c": known_t[near],
         "ref_viscosity_cst": known_v[near],
-        "ref_y": known_y[near],
+        "ref_y": near_y,
         "ref2_temperature_c": known_t[far],
         "ref2_viscosity_cst": known_v[far],
         "slope": trust * measured + (1 - trust) * WALTHER_SLOPE,

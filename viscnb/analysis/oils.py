@@ -3,6 +3,7 @@
 from collections.abc import Iterable
 from dataclasses import dataclass
 from difflib import get_close_matches
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -55,10 +56,13 @@ class Oils:
     viscosity: Array
     scatter: Array  # the largest departure, in ln ν, of repeats from their mean
 
+    @cached_property
+    def _keys(self) -> Array:
+        return np.repeat(np.arange(len(self.names)), self.count) * _KEY_SPAN + self.temperature_c
+
     def position(self, oil: Array, temperature_c: Array) -> Array:
         """Index of each oil's first reading at or above a temperature."""
-        keys = np.repeat(np.arange(len(self.names)), self.count) * _KEY_SPAN + self.temperature_c
-        return np.searchsorted(keys, oil * _KEY_SPAN + temperature_c)
+        return np.searchsorted(self._keys, oil * _KEY_SPAN + temperature_c)
 
 
 def prepare(samples: pd.DataFrame) -> Oils:
@@ -72,7 +76,8 @@ def prepare(samples: pd.DataFrame) -> Oils:
         rows = np.flatnonzero(given != "")
         _note_rows(notes, oil[rows], map(str, given[rows]))
     columns = {name: _numbers(samples, name, oil, notes, usable) for name in (*READINGS, *PROPERTIES)}
-    properties = {name: _per_oil(name, columns[name], oil, notes) for name in PROPERTIES}
+    absent = np.broadcast_to(np.nan, len(names))
+    properties = {name: _per_oil(name, columns[name], oil, notes) if name in samples else absent for name in PROPERTIES}
     _reconcile_gravity(properties, notes)
     fraction = _is_fraction(samples, oil, properties["tb_c"], notes, usable)
     oil, t, v, dynamic = _readings(columns, oil, properties["sg"], fraction, notes)

@@ -67,7 +67,8 @@ class Column:
 def interpret(label: str, stated_unit: str = "") -> Column:
     """Read one header. A unit stated by the caller replaces the header's own."""
     text = re.sub(r"\b(astm )?d ?\d{2,4}\b(?![/.]\d)|\b(astm|iso|ip) ?\d+", " ", normalise(label))
-    stated = normalise(stated_unit)
+    # T10 and T50 name boiling points, so their digits must not pair with a unit that follows.
+    text, stated = re.sub(r"\b(t[15]0) ", r"\1, ", text), normalise(stated_unit)
     ratio = re.search(r"(\d+(?:[.,]\d+)?)[ °cf]*/ ?(\d+(?:[.,]\d+)?)[ °cf]*(?![a-z])", text)
     hyphenated = re.search(r"[a-z]-\d", text) is not None
     at_c, text = take_condition(text.replace(ratio[0], " ") if ratio else text)

@@ -100,7 +100,8 @@ class Model:
         inside = np.array(True)
         for name, (low, high) in self.valid.items():
             values = np.asarray(known[name], dtype=float)
-            inside = inside & (values >= low - 1e-9) & (values <= high + 1e-9)
+            within = (values >= low - 1e-9) & (values <= high + 1e-9)
+            inside = inside & (within if self.elementwise or name == "temperature_c" else within.all())
         return inside
 
     def call(self, given: dict[str, Any], *, kinematic: bool) -> Any:

@@ -10,7 +10,7 @@ from viscnb.physics.registry import MODELS
 from viscnb.physics.scales import SCALES
 
 TEMPERATURE, VISCOSITY = "Temperature (°C)", "Kinematic viscosity (cSt)"
-INK, GREY = "#111111", "#777777"
+INK, GREY, RED = "#111111", "#777777", "#B2182B"
 # Okabe and Ito's colours, then Tol's muted ones. Past eight or so, the markers do the telling apart.
 PALETTE = (
     *("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#332288", "#882255"),
@@ -28,7 +28,7 @@ def style(key: str | int) -> dict[str, Any]:
         ]
         groups = [kinds[0], kinds[1] + kinds[2], list(FORMS), [*RULES, "additive"], list(SCALES)]
         found = next((group.index(key) for group in groups if key in group), None)
-        return {"color": INK} if found is None else style(found)
+        return {"color": INK if key == "viscnb" else GREY} if found is None else style(found)
     return {"color": PALETTE[key % len(PALETTE)], "marker": _MARKERS[key % len(_MARKERS)]}
 
 

@@ -7,7 +7,8 @@ import pandas as pd
 from matplotlib.figure import Figure
 
 from viscnb.plots.chart import GREY, INK, style
-from viscnb.plots.drawing import TEXT, shorten
+from viscnb.plots.drawing import TEXT
+from viscnb.plots.layout import shorten
 
 _REGIMES = ("laminar", "smooth", "mixed", "rough")
 

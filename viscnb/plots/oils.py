@@ -25,8 +25,8 @@ def oil_chart(oils: Oils, asked_c: Array) -> Chart:
     layers: list[Layer] = [
         Line(t, centre, "viscnb", supported=(t >= known_t[0]) & (t <= known_t[-1]) if len(known_t) else None),
         Band(t, low, high, "90 % interval"),
-        *([Points(known_t, known_v, "your readings")] if len(known_t) else []),
         Points(asked_c, centre[np.searchsorted(t, asked_c)], "asked for", **ASKED),
+        *([Points(known_t, known_v, "your readings")] if len(known_t) else []),
     ]
     if low_c < (pour := oils.properties["pour_point_c"][0]) < high_c:
         layers.append(Guide(x=pour, label="pour point"))

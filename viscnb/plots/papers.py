@@ -15,9 +15,9 @@ from viscnb.physics.density import api_from_sg
 from viscnb.physics.registry import MODELS
 from viscnb.physics.scales import SCALES
 from viscnb.physics.vocabulary import Array
-from viscnb.plots.chart import GREY, Band, Chart, Guide, Layer, Line, Points, style
+from viscnb.plots.chart import GREY, RED, Band, Chart, Guide, Layer, Line, Points, style
 
-ASKED: dict[str, Any] = {"color": "#B2182B", "marker": "*"}
+ASKED: dict[str, Any] = {"color": RED, "marker": "*"}
 
 
 def model_lines(names: Sequence[str], temperature_c: Array, **oil: Any) -> list[Layer]:

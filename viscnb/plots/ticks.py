@@ -28,7 +28,7 @@ def fit_axis(series: Iterable[Any], log: bool) -> Ticks:
         ticks = _LINEAR.tick_values(low, high)
     else:
         decades = np.arange(np.floor(np.log10(low)), np.ceil(np.log10(high)) + 1)
-        ticks = np.outer(10**decades, (1, 2, 5) if high < 500 * low else (1,)).ravel()
+        ticks = np.outer(10**decades, (1, 2, 5) if high < 120 * low else (1,)).ravel()
     first, last = (
         max(np.searchsorted(ticks, low * (1 + 1e-9), "right") - 1, 0),
         np.searchsorted(ticks, high * (1 - 1e-9)),

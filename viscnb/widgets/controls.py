@@ -2,7 +2,7 @@
 
 import base64
 import json
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
 import ipywidgets as w
@@ -14,7 +14,7 @@ from viscnb.io.parameters import as_number
 
 
 def _look(label: str) -> dict[str, Any]:
-    return {"description": label, "style": {"description_width": "104px"}, "layout": w.Layout(width="98%")}
+    return {"description": label, "style": {"description_width": "116px"}, "layout": w.Layout(width="98%")}
 
 
 def slider(label: str, value: float, low: float, high: float, step: float) -> w.FloatSlider:
@@ -39,13 +39,15 @@ def text(label: str, value: str = "", example: str = "") -> w.Text:
 
 def lines(label: str, value: str) -> w.Textarea:
     """Several lines, which take effect on leaving the box."""
-    return w.Textarea(value=value, rows=5, continuous_update=False, **_look(label))
+    look = _look(label) | {"layout": w.Layout(width="98%", flex_flow="column"), "style": {"description_width": "auto"}}
+    return w.Textarea(value=value, rows=4, continuous_update=False, **look)
 
 
-def menu(label: str, value: Any, options: Sequence[Any]) -> w.Dropdown:
-    """One choice."""
+def menu(label: str, value: Any, options: Sequence[Any] | Mapping[Any, str]) -> w.Dropdown:
+    """One choice. A mapping gives each value its wording."""
     require_choice(label.lower(), value, options)
-    return w.Dropdown(value=value, options=list(options), **_look(label))
+    worded = [(words, key) for key, words in options.items()] if isinstance(options, Mapping) else list(options)
+    return w.Dropdown(value=value, options=worded, **_look(label))
 
 
 class Checks(w.VBox):
@@ -54,24 +56,29 @@ class Checks(w.VBox):
     value = traitlets.Tuple()
 
     def __init__(self, label: str, value: Sequence[str], options: Sequence[str], columns: int = 2) -> None:
-        self.label, self.columns, self._syncing = label, columns, False
-        super().__init__()
+        self.label, self._syncing = label, False
+        self._boxes: list[w.Checkbox] = []  # reused, because ipywidgets never frees an open widget
+        self._cell = w.Layout(width=f"calc({100 / columns}% - 5px)", margin="0 2px", height="21px")
+        self._flow = w.Box(layout=w.Layout(flex_flow="row wrap", max_height="150px", overflow="hidden auto"))
+        super().__init__([w.Label(label), self._flow])
         self.offer(options, value)
 
     def offer(self, options: Sequence[str], ticked: Sequence[str]) -> None:
         """Replace the choices."""
         for option in ticked:
             require_choice(self.label.lower(), option, options)
-        look = {"indent": False, "layout": w.Layout(width=f"{96 // self.columns}%", margin="0 2px", height="21px")}
-        # A label is typeset, so a dollar sign in a user's name is swapped for its wide twin.
-        self.boxes = {o: w.Checkbox(o in ticked, description=o.replace("$", "＄"), **look) for o in options}
-        for box in self.boxes.values():
-            box.observe(self._collect, "value")
-        flow = w.Layout(flex_flow="row wrap", max_height="150px", overflow="hidden auto")
-        self.children = [w.Label(self.label), w.Box(list(self.boxes.values()), layout=flow)]
-        self._collect()
+        while len(self._boxes) < len(options):
+            self._boxes.append(w.Checkbox(indent=False, layout=self._cell))
+            self._boxes[-1].observe(self._collect, "value")
+        self.boxes = dict(zip(options, self._boxes, strict=False))
+        for option, box in self.boxes.items():
+            # A label is typeset, so a dollar sign in a user's name is swapped for its wide twin.
+            box.description = option.replace("$", "＄")
+        self._flow.children = list(self.boxes.values())
+        self.value = tuple(option for option in options if option in ticked)
+        self._tick(None)
 
-    def _collect(self, _: object = None) -> None:
+    def _collect(self, _: object) -> None:
         if not self._syncing:
             self.value = tuple(option for option, box in self.boxes.items() if box.value)
 

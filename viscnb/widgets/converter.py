@@ -20,7 +20,7 @@ def converter_panel(scale: str, reading: float, temperature_c: float) -> Panel:
         return View(scales_chart(table["value"].iloc[0], temperature_c), table=table)
 
     inputs = {
-        "scale": controls.menu("Scale", scale, list(SCALES)),
+        "scale": controls.menu("Scale", scale, {name: entry.label for name, entry in SCALES.items()}),
         "reading": controls.number("Reading", reading, 5),
         "temperature_c": controls.number("At (°C)", temperature_c, 5),
     }

@@ -76,7 +76,7 @@ def fractions_panel(
         "models": controls.Checks(
             "Models", [*models, *["gc_unimod"] * bool(cuts_text(sample))], [*ahmed.boiling_point_models(), "gc_unimod"]
         ),
-        "cuts": controls.lines("Cuts: Tb, SG, x", cuts_text(sample)),
+        "cuts": controls.lines("Cuts: Tb (°C), SG, mole fraction", cuts_text(sample)),
     }
     panel = Panel(inputs, compute, _GLOSSARY)
     panel.follow("sample", choose)

@@ -14,7 +14,6 @@ from matplotlib.figure import Figure
 from viscnb.errors import RangeWarning, SheetWarning
 from viscnb.io.export import csv_bytes, write_whole
 from viscnb.plots import Chart, figure
-from viscnb.plots.live import quiet_fonts
 from viscnb.widgets import html
 
 _DPI = 144
@@ -69,6 +68,8 @@ class Page:
 def _render(fig: Figure, kind: str) -> bytes:
     buffer = io.BytesIO()
     extra: dict[str, Any] = {"metadata": {"Date": None}} if kind == "svg" else {"pil_kwargs": {"compress_level": 3}}
-    with quiet_fonts(), matplotlib.rc_context({"svg.hashsalt": "viscnb", "svg.fonttype": "none"}):
+    with warnings.catch_warnings(), matplotlib.rc_context({"svg.hashsalt": "viscnb", "svg.fonttype": "none"}):
+        # A name in a script that the font lacks is drawn as boxes; that needs no raw warning too.
+        warnings.filterwarnings("ignore", "Glyph .* missing|Matplotlib currently does not support")
         fig.savefig(buffer, format=kind, dpi=_DPI, **extra)
     return buffer.getvalue()

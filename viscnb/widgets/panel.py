@@ -11,11 +11,11 @@ import pandas as pd
 
 from viscnb.errors import InputError, RangeWarning, SheetWarning
 from viscnb.plots import Chart
-from viscnb.plots.live import LiveFigure
+from viscnb.plots.live import png
 from viscnb.widgets import html
 from viscnb.widgets.controls import Download
 
-SIZE_INCHES = (6.0, 3.3)
+SIZE_INCHES = (6.3, 3.3)
 
 
 @dataclass(frozen=True)
@@ -39,30 +39,40 @@ class Panel(w.HBox):
         compute: Callable[..., View],
         glossary: Mapping[str, str],
         downloads: Sequence[Download] = (),
+        table_beside: bool = False,
     ) -> None:
         self.controls, self.compute, self.downloads = dict(controls), compute, downloads
         self.view: View | None = None
+        self.fault: Exception | None = None  # an error that is viscnb's, not the user's
         self.error, self.notes, self._paused = "", list[str](), False
-        self._live = LiveFigure(SIZE_INCHES)
-        self.picture = w.Image(format="png", layout=w.Layout(width="100%", max_width="600px", margin="0"))
+        self.picture = w.Image(format="png", layout=w.Layout(width="100%", max_width="630px", margin="0"))
         self.answer = w.HTML(layout=w.Layout(margin="0"))
+        self.table = w.HTML(layout=w.Layout(margin="0"))
         terms = "".join(html.paragraph(f"{term}: {meaning}") for term, meaning in glossary.items())
-        side = [*controls.values(), w.HBox(downloads), w.HTML(f"<details><summary>Glossary</summary>{terms}</details>")]
+        side = [
+            *controls.values(),
+            w.HBox(downloads),
+            *[self.table] * table_beside,
+            w.HTML(f"<details><summary>Glossary</summary>{terms}</details>"),
+        ]
         for control in side:
             control.layout.flex = "0 0 auto"
         # A fixed height keeps the page still, whatever the result.
         columns = [
             w.VBox(side, layout=w.Layout(flex="0 0 290px", overflow="hidden auto", margin="0 8px 0 0")),
             w.VBox(
-                [self.picture, self.answer],
+                [self.picture, self.answer, *[self.table] * (not table_beside)],
                 layout=w.Layout(flex="1 1 0", min_width="0", display="block", overflow="hidden auto"),
             ),
         ]
-        super().__init__(columns, layout=w.Layout(height="540px"))
+        super().__init__(columns, layout=w.Layout(height="560px"))
         self.add_class("viscnb-panel")
         for control in controls.values():
             control.observe(self.refresh, "value")
         self.refresh()
+        if self.fault:
+            # Otherwise a batch run would pass with a broken panel.
+            raise self.fault
 
     def values(self) -> dict[str, Any]:
         """The controls' values by name."""
@@ -96,18 +106,19 @@ class Panel(w.HBox):
             with warnings.catch_warnings(record=True) as caught:
                 warnings.simplefilter("always")
                 view = self.compute(**self.values())
-            picture = self._live.png([view.chart])
+            picture = png(view.chart, SIZE_INCHES)
         except Exception as error:
             self.view, self.notes = None, []
-            self.error = str(error) if isinstance(error, InputError) else f"Unexpected {type(error).__name__}: {error}"
+            self.fault = None if isinstance(error, InputError) else error
+            self.error = f"Unexpected {type(error).__name__}: {error}" if self.fault else str(error)
             self.answer.value = html.messages("error", [self.error])
         else:
-            self.view, self.error, self.picture.value = view, "", picture
+            self.view, self.error, self.fault, self.picture.value = view, "", None, picture
             self.notes = [
                 str(item.message) for item in caught if issubclass(item.category, RangeWarning | SheetWarning)
             ]
-            table = "" if view.table is None else html.table(view.table)
-            self.answer.value = html.paragraph(view.text) + html.messages("warning", self.notes) + table
+            self.answer.value = html.paragraph(view.text) + html.messages("warning", self.notes)
+        self.table.value = html.table(self.view.table) if self.view and self.view.table is not None else ""
         self.picture.layout.display = "none" if self.error else None
         for download in self.downloads:
             download.button.disabled = bool(self.error) and download.needs_result

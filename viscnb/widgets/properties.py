@@ -32,4 +32,4 @@ def properties_panel(sg: float, tb_c: float, t10_c: float, temperature_c: float)
         "tb_c": controls.number("Tb (°C)", tb_c, 5),
         "t10_c": controls.number("T10 (°C)", t10_c, 5),
     }
-    return Panel(inputs, compute, _GLOSSARY)
+    return Panel(inputs, compute, _GLOSSARY, table_beside=True)

@@ -23,7 +23,7 @@ def regression_panel(study: Study, temperature_c: float, predictors: list[str], 
         return View(parity_chart(fit, stamp=study.stamp), text, fit.coefficients)
 
     inputs = {
-        "temperature_c": controls.menu("At (°C)", temperature_c, list(study.tables)),
+        "temperature_c": controls.menu("At (°C)", temperature_c, {t: f"{t:g}" for t in study.tables}),
         "order": controls.menu("Order", order, (1, 2)),
         "predictors": controls.Checks("Predictors", predictors, list(PREDICTORS)),
     }

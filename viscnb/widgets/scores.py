@@ -18,8 +18,10 @@ _GLOSSARY = {
 def scores_panel(scores: pd.DataFrame, dataset: str, task: str, subset: str = "all") -> Panel:
     """Controls: dataset, what is known, subset and statistic."""
 
+    slices = scores[["dataset", "task", "subset"]].drop_duplicates().to_dict("records")
+
     def options(column: str, **chosen: str) -> list[str]:
-        return list(scores.loc[(scores[list(chosen)] == pd.Series(chosen)).all(axis=1), column].unique())
+        return list(dict.fromkeys(row[column] for row in slices if chosen.items() <= row.items()))
 
     def compute(dataset: str, task: str, subset: str, statistic: str) -> View:
         table = ranking(scores, dataset, task, subset)
@@ -36,7 +38,7 @@ def scores_panel(scores: pd.DataFrame, dataset: str, task: str, subset: str = "a
         "dataset": controls.menu("Dataset", dataset, list(scores["dataset"].unique())),
         "task": controls.menu("Known", task, options("task", dataset=dataset)),
         "subset": controls.menu("Subset", subset, options("subset", dataset=dataset, task=task)),
-        "statistic": controls.menu("Statistic", "median_pct", list(STATISTICS)),
+        "statistic": controls.menu("Statistic", "median_pct", STATISTICS),
     }
     panel = Panel(inputs, compute, _GLOSSARY)
     panel.follow("dataset", narrow)
