@@ -188,7 +188,8 @@ def dilution_for(parts: Components, limit_cst: float, basis: str) -> pd.DataFram
     if limit < min(thick, thin):
         raise InputError(
             f"limit_cst = {limit:g} is out of reach: at {parts.temperature_c[0]:g} °C these blends run from "
-            f"{min(thick, thin):.4g} to {max(thick, thin):.4g} cSt. Raise the limit, heat the oil, or use a thinner diluent."
+            f"{min(thick, thin):.4g} to {max(thick, thin):.4g} cSt. "
+            f"Raise the limit, heat the oil, or use a thinner diluent."
         )
     # Dense near zero, where the first drops of diluent do the most.
     pct = 100 * np.linspace(0, 1, 1001) ** 3

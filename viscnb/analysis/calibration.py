@@ -83,7 +83,7 @@ class Calibration:
         if "ref_viscosity_cst" in cases:
             # A cooled oil is no thinner than its reading, and a warmed one no thicker.
             reading = cases["ref_viscosity_cst"]
-            warmer_reading = np.choose(side, (reading, cases["ref2_viscosity_cst"], 0))
+            warmer_reading = np.select([side == COLDER, side == BETWEEN], [reading, cases["ref2_viscosity_cst"]], 0)
             low = np.maximum(low, warmer_reading * np.exp(-floor))
             high = np.where(side == COLDER, high, np.minimum(high, reading * np.exp(floor)))
         return low, high

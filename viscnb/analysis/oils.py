@@ -161,8 +161,9 @@ def _is_fraction(samples: pd.DataFrame, oil: Array, tb_c: Array, notes: Notes, u
                 rows = np.unique(oil[codes == code])
                 notes.add(rows, f"kind = {kind!r} is unknown. Give 'crude' or 'fraction'.")
                 usable[rows] = False
-    notes.add(stated.all(axis=0), "kind is both crude and fraction. Give one.")
-    usable &= ~stated.all(axis=0)
+    both = stated[0] & stated[1]
+    notes.add(both, "kind is both crude and fraction. Give one.")
+    usable &= ~both
     assumed = ~stated.any(axis=0) & ~np.isnan(tb_c) & usable
     notes.add(assumed, "Taken as a fraction, because it has tb_c and no kind.")
     return stated[1] | assumed
@@ -199,7 +200,8 @@ def _readings(
 def _falling(oil: Array, t: Array, v: Array, notes: Notes) -> tuple[Array, Array, Array, Array]:
     """Average repeats, and set aside the readings of any oil that does not thin as it warms."""
     scatter = np.zeros(len(notes.text))
-    ln_v, weight = np.log(v), np.ones(len(v))
+    ln_v = np.log(v)
+    weight: Array = np.ones(len(v))
     merged = np.zeros(len(scatter), dtype=bool)
     while True:
         same, warmer, rise = np.diff(oil) == 0, np.diff(t), np.diff(ln_v)
@@ -221,7 +223,10 @@ def _falling(oil: Array, t: Array, v: Array, notes: Notes) -> tuple[Array, Array
         100 * np.expm1(scatter),
     )
     wrong = np.flatnonzero(same & (rise >= 0))
-    message = "Viscosity rises or stays level with temperature from {:g} to {:g} °C, so no curve is fitted and the readings are not used. Check them."
+    message = (
+        "Viscosity rises or stays level with temperature from {:g} to {:g} °C, so no curve is "
+        "fitted and the readings are not used. Check them."
+    )
     _note_rows(notes, oil[wrong], (message.format(t[i], t[i + 1]) for i in wrong))
     keep = ~np.isin(oil, oil[wrong])
     scatter[oil[wrong]] = 0

@@ -1,7 +1,8 @@
 """viscnb's own models: one route per kind of knowledge, each a short sum of named terms.
 
 The centre is a sum on the D341 chart, y = ln ln(ν + 0.7…). The spread is a sum for the logarithm of the
-error's size, fitted once below the centre and once above. A calibration stores a coefficient per term name, so the meaning of a released name is fixed.
+error's size, fitted once below the centre and once above. A calibration stores a coefficient per term
+name, so the meaning of a released name is fixed.
 A term that is NaN, because a property is unknown, counts as zero.
 """
 

@@ -1,5 +1,6 @@
 """Sweep files: a list of cases or a grid, in YAML or CSV. Values stay text until their types are known."""
 
+import re
 from dataclasses import dataclass, field
 from itertools import product
 from math import prod
@@ -11,7 +12,8 @@ import yaml
 from viscnb.errors import InputError, SheetWarning, require_choice
 from viscnb.io.body import as_text
 from viscnb.io.decoding import decode
-from viscnb.io.grid import load, read_grid
+from viscnb.io.files import read_grid
+from viscnb.io.grid import load
 from viscnb.io.parameters import as_names
 from viscnb.physics.registry import warn
 
@@ -90,4 +92,12 @@ def _table(path: Path, report: list[str]) -> Sweep:
         if any(row[len(header) :]):
             raise InputError(f"{path}, line {line} has more cells than the header. Put a list in quotation marks.")
     # An empty cell keeps the notebook's default.
-    return Sweep([{name: cell for name, cell in zip(header, row, strict=False) if cell} for _, row in body])
+    cases = [{name: cell for name, cell in zip(header, row, strict=False) if cell} for _, row in body]
+    if grid.delimiter == ";":
+        # Spreadsheets write semicolons where the comma is the decimal mark.
+        for case in cases:
+            for name, cell in case.items():
+                if re.fullmatch(r"-?\d+,\d+", cell):
+                    case[name] = cell.replace(",", ".")
+                    report.append(f"Read {name} = {cell} as {case[name]}.")
+    return Sweep(cases)

@@ -130,7 +130,7 @@ def _samples(record: Json, left_out: Counter[str]) -> Iterator[tuple[Json, list[
         sample |= _properties(part)
         sample["sg"] = _gravity(part, about.get("API") if position == 0 else None, fraction)
         for key in sample.keys() & PROPERTIES.keys():
-            if PROPERTIES[key].impossible(np.float64(sample[key])):
+            if PROPERTIES[key].impossible(np.array(sample[key])):
                 left_out["impossible property values"] += 1
                 sample[key] = np.nan
         yield sample, _readings(part, sample["sg"], fraction, left_out)
@@ -192,7 +192,7 @@ def _readings(part: Json, sg: float, fraction: bool, left_out: Counter[str]) -> 
             value = _value(entry.get("viscosity"), units)
             if not 0 <= t <= 100:
                 left_out["readings outside 0–100 °C"] += 1
-            elif np.isnan(value) or QUANTITIES["viscosity_cst"].impossible(np.float64(value)):
+            elif np.isnan(value) or QUANTITIES["viscosity_cst"].impossible(np.array(value)):
                 left_out["readings that are bounds, not positive, or in an unknown unit"] += 1
             elif units is _DYNAMIC and np.isnan(sg):
                 left_out["dynamic readings without a density"] += 1

@@ -13,7 +13,8 @@ from viscnb.io.numbers import CellError, Cells, Numbers, decimal_mark, parse
 from viscnb.physics.vocabulary import Array
 
 _REMARK = re.compile(
-    r"#(\D|$)|//|\*|(grand |sub-?)?(total|sum|average|mean|median|count)s?\b(\s*[:(].*)?$|(notes?|remarks?|comments?|source)\s*[:\d]"
+    r"#(\D|$)|//|\*|(grand |sub-?)?(total|sum|average|mean|median|count)s?\b(\s*[:(].*)?$"
+    r"|(notes?|remarks?|comments?|source)\s*[:\d]"
     r"|end of |page \d|\(?\d+ rows?\b|(checked|approved|signed|reported|generated|printed|exported|prepared)\b",
     re.IGNORECASE,
 )
@@ -44,6 +45,7 @@ class Body:
     ) -> None:
         require_choice("decimal mark", decimal, (None, ".", ","))
         self.grid, self._decimal = grid, decimal
+        self.header = f"{grid.name}, line {grid.lines[top]}"  # for messages
         header = grid.rows[top:start]
         width = max(map(len, header))
         if top:

@@ -15,6 +15,11 @@ _MARKS = (
 # Statistical detection is unreliable on a few accented letters, so the Western pages get the first try.
 _WESTERN = ("cp1252", "cp850", "mac_roman", "cp1250")
 _SYMBOLS = "°º²³µ·±–—‘’“”€£§®™½¼¾×≥≤…\xa0"
+_GARBLED = re.compile(
+    r"[^\W\d_a-zA-Z²³º]{3}"  # three accented letters in a row
+    r"|[a-z][À-ÖØ-ÞŠŽŒŸ]|[a-z][³“”…£½¼¾][a-z]"  # a capital or a symbol inside a word
+    r"|(?<![^\W\d])[^\W\d_a-zA-Zº][CF]\b|mm[^\x00-\x7f²]/"  # something else in place of ° or ²
+)
 
 
 def decode(content: bytes, encoding: str | None, name: str, report: list[str]) -> str:
@@ -62,5 +67,4 @@ def _code_page(content: bytes, name: str) -> str:
 def _plausible(text: str) -> bool:
     """Whether text reads like a Latin-script language, not like the wrong code page."""
     odd = any(not (char.isascii() or char.isalpha() or char in _SYMBOLS) for char in set(text))
-    garbled = r"[^\W\d_a-zA-Z²³º]{3}|[a-z][À-ÖØ-ÞŠŽŒŸ]|[a-z][³“”…£½¼¾][a-z]|(?<![^\W\d])[^\W\d_a-zA-Zº][CF]\b|mm[^\x00-\x7f²]/"
-    return not odd and not re.search(garbled, text)
+    return not odd and not _GARBLED.search(text)

@@ -1,12 +1,9 @@
 """What a lab sheet's column holds, worked out from its header."""
 
 import re
-from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from functools import lru_cache
 
-from viscnb.errors import unknown
-from viscnb.io.grid import HEADER_ROWS, Grid, Row
 from viscnb.io.units import Unit, normalise, take_condition, take_units
 
 # The first match names the column. Patterns see the header without its units and stated temperature.
@@ -33,12 +30,11 @@ _ROLES = {
 }
 # Words that turn a known quantity into something else.
 _OTHER = re.compile(
-    r"\b(index|vi|method|grade|class|ratio|error|uncertainty|sd|std|stdev|dev|deviation|tolerance|min|max|minimum"
-    r"|maximum|limit|spec(?! ?gr)|specification|target|predicted|estimated|low|high|ambient|room|storage|sampling|reservoir"
-    r"|flash|cloud|freez\w+|appearance|melting|initial|final|water|gas|vapou?r|number|no|date|meter|viscometer type"
-    r"|change|difference|constant|time|comments?|notes?|remarks?)\b"
+    r"\b(index|vi|method|grade|class|ratio|error|uncertainty|sd|std|stdev|dev|deviation|tolerance|min|max"
+    r"|minimum|maximum|limit|spec(?! ?gr)|specification|target|predicted|estimated|low|high|ambient|room"
+    r"|storage|sampling|reservoir|flash|cloud|freez\w+|appearance|melting|initial|final|water|gas|vapou?r"
+    r"|number|no|date|meter|viscometer type|change|difference|constant|time|comments?|notes?|remarks?)\b"
 )
-_FILLER = re.compile(r"\b(at|in|units?|text|api|sg|deg|degrees?)\b|60/60|[\W_]")
 MEASURES = {
     "viscosity": ("kinematic", "dynamic", "saybolt"),
     "density": ("density",),
@@ -61,6 +57,10 @@ class Column:
     problem: str = ""
     remark: str = ""
     index: int = -1
+
+    @property
+    def numeric(self) -> bool:
+        return self.role not in (None, "sample", "label", "kind", "unit")
 
 
 @lru_cache(maxsize=4096)
@@ -143,89 +143,3 @@ def _specific_gravity(column: Column, ratio: re.Match[str] | None) -> Column:
     if round(water_c) not in _WATER_KG_M3 or oil_c > 30:
         return replace(column, problem="is not on a usual basis. Give SG 60/60 °F, or a density with its temperature")
     return replace(column, at_c=oil_c, water_kg_m3=_WATER_KG_M3[round(water_c)])
-
-
-def _texts(row: Row) -> list[str]:
-    return [" ".join(cell.split())[:200] if isinstance(cell, str) else str(cell) for cell in row]
-
-
-def _qualifies(text: str) -> bool:
-    """Whether a cell holds only a unit or a temperature, which complete the header above."""
-    at_c, rest = take_condition(normalise(text))
-    units, rest = take_units(rest)
-    return not _FILLER.sub("", rest) and bool(units or at_c is not None or re.search("api|sg|60", rest))
-
-
-@dataclass(frozen=True)
-class HeaderFinder:
-    """Finds and reads the header, with the caller's own names and units for columns."""
-
-    renames: Mapping[str, str | None]
-    units: Mapping[str, str]
-
-    def _read(self, *names: str) -> Column:
-        """`names` are the whole header, then its top line; the caller may have used either."""
-        keys = [normalise(name) for name in names]
-        rename = next((new or "" for old, new in self.renames.items() if normalise(old) in keys), names[0])
-        unit = next((unit for old, unit in self.units.items() if normalise(old) in keys), "")
-        return replace(interpret(rename, unit), label=names[0])
-
-    def score(self, row: Row) -> int:
-        """The number of different headers in a row that mean something."""
-        columns = [self._read(text) for text in set(_texts(row[:500])) if text]
-        return sum(
-            column.role is not None or (column.at_c is not None and _qualifies(column.label)) for column in columns
-        )
-
-    def find(self, grid: Grid) -> tuple[list[Column], int, int]:
-        """The columns, and the indices of the header's first row and of the first row of data."""
-        top = max(range(min(len(grid.rows), HEADER_ROWS)), key=lambda index: self.score(grid.rows[index]))
-        end = top + 1
-        while end < min(len(grid.rows), top + 3) and self._continues(grid.rows[end], grid.rows[end - 1]):
-            end += 1
-        width = max(map(len, grid.rows[max(top - 1, 0) : end]))
-        block = [(_texts(row) + [""] * width)[:width] for row in grid.rows[top:end]]
-        if top and any(_qualifies(text) and not self._complete(text) for text in block[0]):
-            above = (_texts(grid.rows[top - 1]) + [""] * width)[:width]
-            title = len(set(above) - {""}) == 1
-            spread = _spread(above, block[0])
-            block.insert(
-                0,
-                [up if _qualifies(low) or not (low or title) else "" for up, low in zip(spread, block[0], strict=True)],
-            )
-            top -= not title
-        for level in range(len(block) - 1):
-            block[level] = _spread(block[level], block[level + 1])
-        names = [
-            list(dict.fromkeys(part for part in parts if part.strip("-–[]() "))) or [""]
-            for parts in zip(*block, strict=True)
-        ]
-        known = {normalise(name) for parts in names for name in (" ".join(parts), parts[0])}
-        for name in (*self.renames, *self.units):
-            if normalise(name) not in known:
-                raise unknown("column", name, (" ".join(parts) for parts in names))
-        return (
-            [replace(self._read(" ".join(parts), parts[0]), index=i) for i, parts in enumerate(names)],
-            top,
-            end,
-        )
-
-    def _complete(self, text: str) -> bool:
-        column = self._read(text)
-        return column.role is not None and not column.problem
-
-    @staticmethod
-    def _continues(row: Row, above: Row) -> bool:
-        texts = [text for text in _texts(row) if text not in _texts(above)]
-        # The first cell may name the row, as in "Units".
-        rest = [text for text in texts if _FILLER.sub("", text.lower()) and not _qualifies(text)]
-        return any(map(_qualifies, texts)) and all(interpret(text).role in ("sample", "label") for text in rest)
-
-
-def _spread(upper: list[str], lower: list[str]) -> list[str]:
-    """A label that was merged over several temperatures is saved in the first of their columns only."""
-    filled, last = [], ""
-    for up, low in zip(upper, lower, strict=True):
-        last = up or last
-        filled.append(last if low and _qualifies(low) else up)
-    return filled

@@ -8,7 +8,8 @@ import pandas as pd
 
 from viscnb.errors import InputError, SheetWarning
 from viscnb.io.body import Body
-from viscnb.io.grid import HEADER_ROWS, Row, read_grid
+from viscnb.io.files import read_grid
+from viscnb.io.grid import HEADER_ROWS, Row
 from viscnb.io.units import normalise
 from viscnb.physics.registry import warn
 from viscnb.physics.vocabulary import QUANTITIES

@@ -64,7 +64,7 @@ def normalise(text: str) -> str:
     """Lower case, with one spelling of degrees, powers, minus signs and spaces."""
     text = unicodedata.normalize("NFKC", re.sub("[º˚]", "°", text))
     text = re.sub(r"(?<=[a-z]{3})(?=[A-Z])", " ", text)
-    text = text.lower().translate(str.maketrans({"_": " ", "^": "", "−": "-", "–": "-", "⋅": "·", "\u200b": ""}))
+    text = text.lower().translate(str.maketrans("_−–⋅", " --·", "^\u200b"))
     # A prefix parted from its unit must not leave the larger unit behind.
     return re.sub(r"(?<![a-z°])(c|centi|m|milli)[ .-](?=st|poise|p\b|pa)", r"\1", " ".join(text.split()))
 

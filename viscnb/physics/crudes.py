@@ -30,7 +30,7 @@ def abdullah(sg: Array, temperature_c: Array | float = 40.0) -> Array:
     10.40
     """
     # 100 °F, the other customary test temperature, is near enough to warn rather than refuse.
-    return np.where(abs(temperature_c - 40) <= 2.5, 180.36 * sg - 140.56, np.nan)
+    return np.where(np.abs(temperature_c - 40) <= 2.5, 180.36 * sg - 140.56, np.nan)
 
 
 @model(reference="Beal 1946", **_dead_oil((10.1, 52.5), 100, 220))

@@ -1,5 +1,7 @@
 """Friction in a full, round pipe, in SI units."""
 
+from typing import Any
+
 import numpy as np
 
 from viscnb.physics.vocabulary import Array
@@ -26,7 +28,8 @@ def leibenzon(flow: Array, diameter: Array, length: Array, viscosity: Array, rou
     """Head loss [m], h = β Q^(2−m) ν^m L / D^(5−m). Rough flow takes Shifrinson's λ = 0.11 (k/D)^0.25."""
     relative = roughness / diameter
     which = regime(reynolds(flow, diameter, viscosity), relative)
-    beta = np.choose(which, (4.15, 0.0246, 0.0802 * 10**-0.627 * relative**0.127, 0.0826 * 0.11 * relative**0.25))
+    betas: list[Any] = [4.15, 0.0246, 0.0802 * 10**-0.627 * relative**0.127, 0.0826 * 0.11 * relative**0.25]
+    beta = np.select([which == index for index in range(len(REGIMES))], betas)
     m = EXPONENTS[which]
     return beta * flow ** (2 - m) * viscosity**m * length / diameter ** (5 - m)
 

@@ -97,7 +97,7 @@ def as_floats(name: str, value: Any) -> Array:
         if hasattr(value, "to_numpy"):
             return value.to_numpy(dtype=float, na_value=np.nan)
         if np.ma.isMaskedArray(value):
-            return value.astype(float).filled(np.nan)
+            return np.ma.filled(value.astype(float), np.nan)
         return np.asarray(value, dtype=float)
     except (TypeError, ValueError):
         raise InputError(f"{name} = {value!r:.60} is not a number. Give numbers, without units.") from None

@@ -50,7 +50,8 @@ def _draw(ax: Axes, chart: Chart, width: float, height: float) -> None:
         ax.set(**{f"{name}scale": "log" if wanted.log else "linear"})
         axis.set_ticks(list(wanted.ticks), list(wanted.ticks.values()), **(TEXT | {"fontsize": layout.TICK_PT}))
         axis.set_label_text(wanted.label, **TEXT)
-        axis.grid(bool(wanted.label), **({"color": layout.GRID} if wanted.label else {}))
+        if wanted.label:
+            axis.grid(color=layout.GRID)
     ax.minorticks_off()
     ax.set(xlim=x.limits, ylim=y.limits, axisbelow=True)
     ax.spines[["top", "right"]].set_visible(False)
@@ -69,12 +70,12 @@ def _artist(mark: layout.Mark) -> Artist:
         return Text(mark.x[0], mark.y[0], mark.text, va="center", **common, **TEXT)
     if mark.filled:
         return Polygon(np.c_[mark.x, mark.y], linewidth=0, **common)
+    common["linestyle"] = mark.line or "none"
     face = "none" if mark.hollow else mark.color
     return Line2D(
         mark.x,
         mark.y,
         linewidth=mark.width,
-        linestyle=mark.line or "none",
         marker=mark.marker,
         markersize=mark.size,
         markerfacecolor=face,

@@ -19,13 +19,13 @@ def plain(value: float) -> str:
 
 def fit_axis(series: Iterable[Any], log: bool) -> Ticks:
     """Limits and ticks that hold all the values. Round limits stay put while a control moves a little."""
-    values = np.concatenate([np.ravel(np.asarray(one, dtype=float)) for one in series] or [[]])
+    values = np.concatenate([np.ravel(np.asarray(one, dtype=float)) for one in series] or [np.empty(0)])
     values = values[np.isfinite(values) & (values > 0 if log else True)]
     low, high = (values.min(), values.max()) if values.size else (1.0, 1.0)
     if high - low <= 1e-9 * abs(high):
         low, high = sorted((0.9 * low, 1.1 * high)) if high else (-1, 1)
     if not log or high < 3 * low:
-        ticks = _LINEAR.tick_values(low, high)
+        ticks = np.array(_LINEAR.tick_values(low, high))
     else:
         decades = np.arange(np.floor(np.log10(low)), np.ceil(np.log10(high)) + 1)
         ticks = np.outer(10**decades, (1, 2, 5) if high < 120 * low else (1,)).ravel()

@@ -37,7 +37,10 @@ def table(frame: pd.DataFrame, most: int = 40) -> str:
     body = "".join(f"<tr>{''.join(map(cell, row))}</tr>" for row in frame.iloc[:most].to_numpy(dtype=object).tolist())
     more = f"<p>The first {most} of {len(frame):,} rows.</p>" if len(frame) > most else ""
     look = "border-collapse:collapse;table-layout:auto;margin:0;font-size:12px;line-height:1.4"
-    return f'<div style="overflow-x:auto"><table style="{look}"><thead><tr>{head}</tr></thead><tbody>{body}</tbody></table></div>{more}'
+    return (
+        f'<div style="overflow-x:auto"><table style="{look}"><thead><tr>{head}</tr></thead><tbody>'
+        f"{body}</tbody></table></div>{more}"
+    )
 
 
 def paragraph(text: str) -> str:

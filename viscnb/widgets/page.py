@@ -53,7 +53,7 @@ class Page:
             write_whole(self.folder / "figures" / f"{name}.svg", _render(fig, "svg"))
 
     def table(self, name: str, caption: str, table: pd.DataFrame, answer: bool = False, rows: int = 40) -> None:
-        """Show a table's first `rows`; all are saved as CSV. A sweep combines the notebook's `answer` table across its cases."""
+        """Show a table's first `rows`; all are saved as CSV. A sweep combines the `answer` tables."""
         table = table.reset_index() if any(table.index.names) else table
         item = {"kind": "table", "name": name, "caption": caption, "answer": answer}
         _show(html.caption(caption) + html.table(table, rows), item)

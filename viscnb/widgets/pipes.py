@@ -38,7 +38,8 @@ def pipes_panel(
         for remark in filter(None, (duty["notes"], parts.remarks(rule, amounts, basis, 0))):
             warn(remark)
         text = (
-            f"At {viscosity:.4g} cSt, Re is {duty['reynolds']:,.0f} ({duty['regime']}). Head loss is {duty['darcy_head_m']:,.1f} m "
+            f"At {viscosity:.4g} cSt, Re is {duty['reynolds']:,.0f} ({duty['regime']}). "
+            f"Head loss is {duty['darcy_head_m']:,.1f} m "
             f"(Leibenzon: {duty['leibenzon_head_m']:,.1f} m), or {duty['pressure_drop_bar']:,.2f} bar. "
             f"Power is {duty['power_kw']:,.1f} kW ({duty['low_kw']:,.1f} to {duty['high_kw']:,.1f})."
         )

@@ -7,7 +7,8 @@ from viscnb.widgets import controls
 from viscnb.widgets.panel import Panel, View
 
 _GLOSSARY = {
-    "Terms": "P wax, R resins, A asphaltenes and F yield, as fractions; ρ density at 20 °C in t/m³; T pour point in °C.",
+    "Terms": "P wax, R resins, A asphaltenes and F yield, as fractions; ρ density at 20 °C in t/m³; "
+    "T pour point in °C.",
     "Order 2": "adds every square and product of the predictors.",
     "Leave-one-out": "each oil is predicted by a fit to all the others.",
 }
@@ -19,7 +20,10 @@ def regression_panel(study: Study, temperature_c: float, predictors: list[str], 
     def compute(temperature_c: float, predictors: list[str], order: int) -> View:
         fit = regress(study.tables[temperature_c], predictors, order)
         error = fit.errors
-        text = f"{len(error)} oils from {study.source}. Leave-one-out error: mean {error.mean():.1f} %, median {error.median():.1f} %."
+        text = (
+            f"{len(error)} oils from {study.source}. Leave-one-out error: mean {error.mean():.1f} %, "
+            f"median {error.median():.1f} %."
+        )
         return View(parity_chart(fit, stamp=study.stamp), text, fit.coefficients)
 
     inputs = {

@@ -148,5 +148,8 @@ class OilsPanel(Panel):
         advice = dict(next_measurement(oils, *plotted_span(oils, t)).to_numpy().tolist())
         best = next(iter(advice))
         text = f"Method: {result['method'][0]}. "
-        text += f"To narrow the band most, measure {best}: high/low would go from {advice['nothing more']:.3g} to {advice[best]:.3g}."
+        text += (
+            f"To narrow the band most, measure {best}: "
+            f"high/low would go from {advice['nothing more']:.3g} to {advice[best]:.3g}."
+        )
         return View(oil_chart(oils, t), text, pd.DataFrame({name: result[name] for name in columns}))

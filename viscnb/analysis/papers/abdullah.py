@@ -97,8 +97,8 @@ def claims() -> pd.DataFrame:
     """The paper's figures, from its own 20 samples."""
     data = dataset("libyan_crudes")
     line, measured, predicted = GravityLine(data), data["viscosity_cst"], MODELS["abdullah"].evaluate(data)
-    unpaired = t_tests(data["table_4_cst"], data["printed_line_cst"]).iloc[0]
-    altered = data["table_4_cst"].mask(data["sample"] == "Majed + 20 % naphtha", 3.0)
+    unpaired = t_tests(measured, data["printed_line_cst"]).iloc[0]
+    altered = measured.mask(data["sample"] == "Majed + 20 % naphtha", 3.0)
     recomputed = {
         "slope": line.slope,
         "intercept": line.intercept,
@@ -114,7 +114,7 @@ def claims() -> pd.DataFrame:
         "r": "The printed figure is R².",
         "aad": "Table 4's own columns give the larger figure too.",
         "puttagunta": "From the printed column, which cannot be rebuilt: the paper gives no data at 37.8 °C.",
-        "difference": "From the two columns of Table 4.",
+        "difference": "From Table 3's readings and Table 4's printed line.",
         "p": "A least-squares line matches the mean by construction, so this test cannot fail.",
         "p_altered": "One differently typed value would explain the printed test.",
     }
