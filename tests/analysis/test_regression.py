@@ -1,0 +1,60 @@
+import numpy as np
+import pandas as pd
+import pytest
+from scipy import stats
+
+from viscnb import InputError
+from viscnb.analysis.measured import at_temperature
+from viscnb.analysis.regression import compare, regress, screen
+
+
+@pytest.fixture
+def oils():
+    rng = np.random.default_rng(3)
+    table = pd.DataFrame(
+        {"sample": range(200), "wax_pct": rng.uniform(0, 15, 200), "resins_pct": rng.uniform(0, 30, 200)}
+    )
+    wax = table["wax_pct"] / 100
+    table["viscosity_cst"] = np.exp(1 + 2 * wax + 60 * wax**2 + rng.normal(0, 0.03, 200))
+    return table.assign(**dict.fromkeys(("asphaltenes_pct", "sg", "yield_300c_pct", "pour_point_c"), np.nan))
+
+
+def test_screening_keeps_the_real_predictor_only(oils):
+    assert screen(oils)[["predictor", "passes_3_sigma", "passes_5_sigma"]].to_numpy().tolist() == [
+        ["wax_pct", True, True],
+        ["resins_pct", False, False],
+    ]
+
+
+def test_second_order_recovers_the_law(oils):
+    terms = regress(oils, ["wax_pct"], 2).coefficients
+    assert (abs(terms["coefficient"] - [1, 2, 60]) < 3 * terms["std_error"]).all()
+    assert terms["significant"].all()
+
+
+def test_leave_one_out_equals_refitting(oils):
+    x, y = oils["wax_pct"].to_numpy(), np.log(oils["viscosity_cst"].to_numpy())
+    refitted = [np.polyval(np.polyfit(np.delete(x, i), np.delete(y, i), 1), x[i]) for i in range(len(x))]
+    assert regress(oils, ["wax_pct"]).left_out == pytest.approx(np.exp(refitted))
+
+
+def test_the_summary_and_the_comparison(oils):
+    first, second = regress(oils, ["wax_pct"]), regress(oils, ["wax_pct"], 2)
+    error, summary = 100 * abs(first.fitted / first.measured - 1), first.summary()
+    assert summary["mean_ci_pct"] == pytest.approx(1.972 * stats.sem(error), rel=1e-3)
+    assert [summary["median_low_pct"], summary["median_high_pct"]] == np.sort(error)[
+        [85, 114]
+    ].tolist()  # ranks 86, 115
+    result = compare(first, second)
+    assert result["paired_t"] > 5
+    assert result["welch_p"] < 0.001
+
+
+def test_too_few_oils_are_refused(oils):
+    with pytest.raises(InputError, match="6 coefficients need 9 oils"):
+        regress(oils.head(8), ["wax_pct", "resins_pct"], 2)
+
+
+def test_only_oils_measured_near_a_temperature_count():
+    table = pd.DataFrame({"sample": [*"aabc"], "temperature_c": [20, 60, 38, 15], "viscosity_cst": [9, 3, 5, 7]})
+    assert at_temperature(table, 40)["sample"].tolist() == ["a", "b"]

@@ -1,0 +1,72 @@
+import io
+
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+from PIL import Image, ImageFilter
+
+from viscnb import gathering_network
+from viscnb.io.bundled import dataset
+from viscnb.physics.registry import MODELS
+from viscnb.plots import Band, Bars, Chart, Guide, Line, Points, figure, live, style
+from viscnb.plots.network import network_figure
+from viscnb.plots.ticks import fit_axis, plain
+
+T = np.linspace(0, 80, 30)
+V = 900 * np.exp(-T / 15)
+NAME = "_<b>$x^$"
+CHART = Chart(
+    [
+        Band(T, V / 2, V * 2, "band"),
+        Line(T, V, NAME, supported=T < 50),
+        Points([20, 60], [50, 300], "read"),
+        Guide(x=30),
+    ],
+    title=NAME,
+    log="y",
+)
+
+
+@given(st.floats(1e-3, 1e9), st.floats(1, 1e12), st.booleans())
+def test_an_axis_holds_its_values_with_a_few_ticks(low, ratio, log):
+    (start, end), ticks = fit_axis([[low, np.nan, low * ratio]], log)
+    assert start < low <= low * ratio < end
+    assert 2 <= len(ticks) <= 11
+
+
+def test_ticks_are_plain_numbers():
+    assert [plain(value) for value in (0.05, 20, 5000, 2e6, -0.0)] == ["0.05", "20", "5,000", "2M", "0"]
+
+
+def test_a_figure_keeps_names_as_text_and_sets_extrapolation_apart():
+    fig = figure(CHART)
+    fig.canvas.draw()
+    (ax,), legend = fig.axes, fig.legends[0]
+    assert [text.get_text() for text in legend.get_texts()] == ["band", NAME, "read", "dashed: extrapolated"]
+    assert legend.get_window_extent().x0 > ax.get_window_extent().x1
+    assert legend.get_window_extent().x1 <= fig.bbox.x1
+    solid = next(line for line in ax.lines if line.get_linestyle() == "-")
+    assert np.isnan(solid.get_ydata()[T >= 50]).all()
+    assert max(ax.lines, key=lambda line: line.get_zorder()).get_marker() == "o"
+
+
+@pytest.mark.parametrize("chart", [CHART, Chart([Bars(["twu", "lei"], [3, np.inf])], "Error (%)")])
+def test_the_live_picture_is_the_figure(chart):
+    figure(chart, size=(6, 3.3)).savefig(buffer := io.BytesIO(), dpi=live.DPI)
+    images = [Image.open(source).convert("L") for source in (buffer, io.BytesIO(live.png(chart, (6, 3.3))))]
+    slow, fast = (np.asarray(image.filter(ImageFilter.GaussianBlur(3)), dtype=float)[:, :400] for image in images)
+    assert np.corrcoef(slow.ravel(), fast.ravel())[0, 1] > 0.95
+
+
+def test_models_that_can_share_a_chart_have_their_own_colours():
+    for kind in ("crude", "fraction"):
+        colours = [style(name)["color"] for name, model in MODELS.items() if model.kind in (kind, "any")]
+        assert len(set(colours)) == len(colours)
+
+
+def test_the_network_diagram_names_every_node():
+    tables = [dataset(f"example_{name}").replace("Station", "$x^$") for name in ("oils", "supplies", "pipes")]
+    fig = network_figure(gathering_network(*tables, 20))
+    fig.savefig(io.BytesIO())
+    assert {*tables[2]["from"], "Terminal"} <= {text.get_text() for text in fig.axes[0].texts}
