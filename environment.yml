@@ -1,0 +1,31 @@
+# The dependencies only; then run: python -m pip install --no-deps -e .
+# binder/environment.yml is a copy of this file, and a test keeps both in step with pyproject.toml.
+name: viscnb
+channels:
+  - conda-forge
+dependencies:
+  - python=3.12
+  - pip
+  - charset-normalizer>=3.3
+  - click>=8.2
+  - fluids>=1.0.26
+  - ipykernel>=6.30
+  - ipywidgets>=8.1
+  - jinja2>=3.1
+  - jupyterlab>=4.2
+  - latex2mathml>=3.77
+  - matplotlib-base>=3.10
+  - nbconvert>=7.16
+  - nbformat>=5.10
+  - numpy>=2.0
+  - pandas>=2.2.2
+  - papermill>=2.6
+  - pillow>=10.3
+  - platformdirs>=4.0
+  - pooch>=1.8
+  - python-calamine>=0.4
+  - pyyaml>=6.0
+  - scipy>=1.13
+  - statsmodels>=0.14.2
+  - tqdm>=4.66
+  - xlsxwriter>=3.2
