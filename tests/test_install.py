@@ -23,7 +23,7 @@ posix = pytest.mark.skipif(os.name != "posix", reason="uses bash and POSIX paths
 def run(*command, **options):
     done = subprocess.run(list(map(str, command)), capture_output=True, encoding="utf-8", errors="replace", **options)
     assert done.returncode == 0, done.stdout[-2000:] + done.stderr[-2000:]
-    return done.stdout
+    return done.stdout + done.stderr
 
 
 def clean_environment(folder, *requirements):
@@ -76,7 +76,7 @@ def test_repo2docker_picks_the_binder_files(checkout):
     dockerfile = run(sys.executable, "-m", "repo2docker", "--no-build", "--user-id=1000", "--user-name=user", checkout)
     assert '--file "binder/environment.yml"' in dockerfile
     assert "./binder/postBuild" in dockerfile
-    assert "py-3.12" in dockerfile
+    assert "conda environment for python=3.12" in dockerfile
 
 
 @posix

@@ -24,6 +24,10 @@ class _Commands(click.Group):
     """Shows bad input and warnings as messages, never as tracebacks."""
 
     def invoke(self, ctx: click.Context) -> Any:
+        if sys.getfilesystemencoding() == "ascii":
+            # Such a Python cannot name a file with an accent in it, so start again in UTF-8 mode.
+            command = [sys.executable, "-m", "viscnb", *sys.argv[1:]]
+            os.execve(sys.executable, command, os.environ | {"PYTHONUTF8": "1"})
         for stream in (sys.stdout, sys.stderr):
             if hasattr(stream, "reconfigure"):
                 stream.reconfigure(errors="backslashreplace")

@@ -79,6 +79,8 @@ def test_a_cyrillic_code_page_is_detected_or_can_be_stated():
         "Crude,SG 60/60,KV20 (cSt),Visc. at 104 F (cSt),Viscosity index\nSøndre,0.85,12.4,6.85,95",
         "Crude,SG @ 60°F,viscosity_cst_20c,cP @ 40°C\nSøndre,0.85,12.4,5.695",
         'Crude,SG,"Kinematic viscosity, cSt",\n,,20 °C,40 °C\nSøndre,0.85,12.4,6.85',
+        "a,b,c,d,e,f,g,h\nProduct,Sample ID,SG (water = 1),V20 (cSt),V40 (cSt),Unit,Viscometer\n"
+        "Crude,Søndre,0.85,12.4,6.85,CDU,SVM",
         "Kinematic viscosity (cSt)\nCrude,SG,20 °C,40 °C\nSøndre,0.85,12.4,6.85",
         "Crude,Viscosity (cSt),,\n,20 °C,40 °C,SG\nSøndre,12.4,6.85,0.85",
         ",,Viscosity (cSt),\nCrude,SG,at 20 °C,at 40 °C\nSøndre,0.85,12.4,6.85",

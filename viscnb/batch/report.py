@@ -102,9 +102,10 @@ def _mathml(match: re.Match[str]) -> str:
 
 def write_notebook_html(run: Run, root: Path) -> None:
     """Write the executed notebook as a page beside it."""
-    if not run.path(root, ".ipynb").exists():
-        return
-    notebook = nbformat.read(run.path(root, ".ipynb"), as_version=4)
+    try:
+        notebook = nbformat.read(run.path(root, ".ipynb"), as_version=4)
+    except (OSError, ValueError):
+        return  # the run failed before the notebook was saved, and its error says why
     for cell in notebook.cells:
         if cell.cell_type == "markdown":
             source = re.sub(r"(\$\$?)(.+?)\1", _mathml, cell.source, flags=re.DOTALL)

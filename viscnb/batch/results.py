@@ -76,7 +76,7 @@ class Results:
         if sweep := combined_table([(run, root) for run, root in located if f"failed/{run.folder}" not in failed]):
             (scratch / "sweep.csv").write_bytes(sweep)
         versions = {"python": platform.python_version()} | {name: version(name) for name in _PACKAGES}
-        (scratch / "index.html").write_bytes(index_page(located, versions, sweep).encode())
+        (scratch / "index.html").write_bytes(index_page(located, versions, sweep).encode(errors="replace"))
 
         fresh = {path.relative_to(scratch).as_posix(): path for path in sorted(scratch.rglob("*")) if path.is_file()}
         files = {name: sha for name, sha in self.files.items() if name.startswith(folders)}
@@ -96,7 +96,8 @@ class Results:
             "files": files,
         }
         write_whole(
-            self.out / "manifest.json", json.dumps(manifest, indent=1, ensure_ascii=False, default=str).encode()
+            self.out / "manifest.json",
+            json.dumps(manifest, indent=1, ensure_ascii=False, default=str).encode(errors="replace"),
         )
 
     def _set_aside(self, name: str, new_sha: str) -> None:

@@ -50,11 +50,11 @@ def _header_block(rows: list[Row], top: int) -> tuple[list[list[str]], int, int]
     end = top + 1
     while end < min(len(rows), top + 3) and _continues(rows[end], rows[end - 1]):
         end += 1
-    width = max(map(len, rows[max(top - 1, 0) : end]))
+    width = max(map(len, rows[top:end]))
     block = [_texts(row, width) for row in rows[top:end]]
     if top and any(map(_is_temperature, block[0])):
         # The row above says what was measured there: a title, or the upper half of the header.
-        above = _texts(rows[top - 1], width)
+        above = _texts(rows[top - 1][:width], width)
         title = len(set(above) - {""}) == 1
         pairs = zip(_spread(above, block[0]), block[0], strict=True)
         block.insert(0, [up if _is_temperature(low) or not (low or title) else "" for up, low in pairs])

@@ -12,7 +12,7 @@ _ROLES = {
     "kind": r"^((oil|sample|product) )?(kind|type)$",
     "sample": r"^((crude|oil|sample|product|fluid|specimen|material|stream|blend) ?)+(name|description)?$|^name$",
     "label": r"^((crude|oil|sample|lab|product|well|tank|batch) ?)*(id|no|nr|number|code|ref|label|identifier|#)$"
-    r"|^(well|tank|field|cut|fraction|batch|grade|probe|muestra|échantillon)( name)?$",
+    r"|^(well|tank|field|cut|fraction|batch|grade|description|sample point|probe|muestra|échantillon)( name)?$",
     "pour_point_c": r"\bpour|^pp$",
     "t10_c": r"\bt ?10\b|^(\w+ )?10( (vol|point|recovered|distilled|boiling point|distillation))*$",
     "tb_c": r"\btb\b|\bt ?50\b|^(\w+ )?50( (vol|point|recovered|distilled|boiling point|distillation))*$"
@@ -33,7 +33,7 @@ _OTHER = re.compile(
     r"\b(index|vi|method|grade|class|ratio|error|uncertainty|sd|std|stdev|dev|deviation|tolerance|min|max"
     r"|minimum|maximum|limit|spec(?! ?gr)|specification|target|predicted|estimated|low|high|ambient|room"
     r"|storage|sampling|reservoir|flash|cloud|freez\w+|appearance|melting|initial|final|water|gas|vapou?r"
-    r"|number|no|date|meter|viscometer type|change|difference|constant|time|comments?|notes?|remarks?)\b"
+    r"|number|no|date|\w*meter|change|difference|constant|time|comments?|notes?|remarks?)\b"
 )
 MEASURES = {
     "viscosity": ("kinematic", "dynamic", "saybolt"),
@@ -76,12 +76,12 @@ def interpret(label: str, stated_unit: str = "") -> Column:
     stated_at, stated = take_condition(stated)
     at_c, units = at_c if stated_at is None else stated_at, take_units(stated)[0] or units
     words = " ".join(re.findall(r"[^\W_]+|#", f"{rest} {stated if stated in ('api', '°api', 'sg') else ''}"))
-    words = re.sub(r"\bat\b ?", "", words).strip()
+    words = re.sub(r"\b(at|gas oil|water bath|water 1|(low|high) shear)\b ?", "", words).strip()
     role = next((role for role, pattern in _ROLES.items() if re.search(pattern, words)), None)
     if not words and units:
-        role = next((r for r in ("viscosity", "density", "temperature_c") if units[0].measures in MEASURES[r]), None)
-    if role in ("sample", "label", "kind") and at_c is not None:
-        role = "viscosity" if units else None
+        role = next((r for r in ("density", "temperature_c") if units[0].measures in MEASURES[r]), None)
+    if role in (None, "sample", "label") and any(unit.measures in MEASURES["viscosity"] for unit in units):
+        role = "viscosity"  # nothing else is measured in cSt or cP
     if role not in ("label", "sample") and _OTHER.search(words):
         role = None
     if role == "temperature_c" and at_c is not None:
@@ -123,7 +123,7 @@ def _viscosity(column: Column, words: str, hyphenated: bool) -> Column:
         return column
     # KV40 and KV100 are the trade's names for values at so many °C. Saybolt tests are quoted in °F.
     if (
-        re.match(r"kv ?\d+$", words)
+        re.match(r"k?v ?\d+$", words)
         and 10 <= int(number[0]) <= 100
         and measures != "saybolt"
         and "-" not in column.label

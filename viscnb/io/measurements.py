@@ -52,7 +52,10 @@ def _units(
         written = body.text(beside[0].index)
         for text in set(written[filled]) - {"", "-"}:
             rows = filled & (written == text)
-            if len(found := take_units(normalise(text))[0]) != 1:
+            found = take_units(normalise(text))[0]
+            if column.unit and not found:
+                continue  # such as a refinery's process unit
+            if len(found) != 1:
                 raise body.error(int(rows.argmax()), beside[0].label, f"{text!r} is not a known unit. Correct it.")
             units[found[0]] = units.get(found[0], False) | rows
     for unit, rows in units.items():

@@ -1,5 +1,7 @@
 """Which oil each row of a sheet belongs to."""
 
+import re
+
 import numpy as np
 
 from viscnb.errors import InputError
@@ -8,11 +10,24 @@ from viscnb.io.headers import Column
 from viscnb.io.units import normalise
 from viscnb.physics.vocabulary import Array
 
+# Where several columns could name the oil, the earliest match wins. A bare number names it least well.
+_PREFERENCE = (
+    r"^sample$",
+    r"(sample|oil|crude) ?name",
+    r"^sample ?id",
+    r"crude|oil|name",
+    r"sample|well|tank",
+    r"product|fluid|material|stream",
+)
+
 
 def name_column(columns: list[Column]) -> Column | None:
-    """The column that names the oils: one called just 'sample', then any name, then any number or code."""
-    named = [column for role in ("sample", "label") for column in columns if column.role == role]
-    return min(named, key=lambda column: normalise(column.label) != "sample", default=None)
+    """The column that names the oils."""
+
+    def rank(column: Column) -> list[bool]:
+        return [not re.search(pattern, normalise(column.label)) for pattern in _PREFERENCE]
+
+    return min((column for column in columns if column.role in ("sample", "label")), key=rank, default=None)
 
 
 def read_names(body: Body, columns: list[Column], report: list[str], properties: dict[str, Array], long: bool) -> Array:

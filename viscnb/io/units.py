@@ -26,7 +26,7 @@ _SECOND = r"s(?:ec)?(?:-1)?"
 UNITS = (
     Unit("cSt", "kinematic", rf"cst|cstokes?|centistokes?|mm2{_PER}{_SECOND}"),
     Unit("m²/s", "kinematic", rf"m2{_PER}{_SECOND}", lambda v: v * 1e6),
-    Unit("St", "kinematic", rf"st|stokes?|cm2{_PER}{_SECOND}", lambda v: v * 100),
+    Unit("St", "kinematic", rf"(?<=[(\[])st(?=[)\]])|(?<!\d)st$|stokes?|cm2{_PER}{_SECOND}", lambda v: v * 100),
     Unit("SUS", "saybolt", r"sus|ssu|saybolt universal(?: sec(?:onds)?)?"),
     Unit("cP", "dynamic", r"cps?|cpoises?|centipoises?|(?:m|milli)pa(?:scal)?\s*[.·*-]?\s*s(?:ec(?:onds?)?)?"),
     Unit(

@@ -23,7 +23,9 @@ def read_workbook(content: bytes, name: str, score: Callable[[Row], int], report
             require_choice("sheet", sheet, (s.name for s in sheets))
         names = [sheet] if sheet else [s.name for s in sheets if s.visible == SheetVisibleEnum.Visible]
         grids = {title: _sheet(book.get_sheet_by_name(title), f"{name}, sheet {title!r}", percent) for title in names}
-    except (CalamineError, zipfile.BadZipFile, zlib.error, RuntimeError, EOFError) as error:
+    except InputError:
+        raise
+    except (CalamineError, zipfile.BadZipFile, zlib.error, RuntimeError, EOFError, ValueError) as error:
         raise InputError(
             f"{name} is not a readable workbook ({error}). Unpack it, or save it as xlsx with no password."
         ) from None
