@@ -16,11 +16,17 @@ class SheetWarning(UserWarning):
     """A file was read, but part of it was left out or had to be interpreted."""
 
 
+def describe(error: Exception) -> str:
+    """Why a file could not be parsed, without its contents."""
+    return f"{error} is missing" if isinstance(error, KeyError) else str(error)[:200]
+
+
 def unknown(what: str, name: object, choices: Iterable[object]) -> InputError:
     """An error for a name that is not among the choices, with the nearest one."""
     names = [str(choice) for choice in choices]
-    nearest = get_close_matches(str(name), names, n=1, cutoff=0.4)
-    hint = f" Did you mean {nearest[0]!r}?" if nearest else ""
+    folded = {choice.casefold(): choice for choice in names}
+    nearest = get_close_matches(str(name).casefold(), folded, n=1, cutoff=0.4)
+    hint = f" Did you mean {folded[nearest[0]]!r}?" if nearest else ""
     listed = ", ".join(names[:30]) + (", …" if len(names) > 30 else "")
     return InputError(f"Unknown {what} {name!r}.{hint} Choose from: {listed or 'none'}.")
 

@@ -25,6 +25,7 @@ def test_a_parameter_goes_to_the_notebooks_that_have_it():
     ("names", "fixed", "message"),
     [
         (["05"], {"targt_c": "1"}, "Did you mean 'target_c'"),
+        (["05"], {"OIL": "1"}, "Did you mean 'oil'"),
         (["05"], {"target_c": "warm"}, "05_iraqi_crudes: target_c = 'warm' is not a number"),
         (["05"], {"target_c": "nan"}, "not a number"),
         (["05"], {"leave_out_c": "15,x"}, "'x' is not a number"),
@@ -48,6 +49,7 @@ def test_mistakes_are_refused(names, fixed, message):
         ("s.yml", "oil: 007\ntarget_c: [70.5, 90]"),
         ("s.yaml", "grid: {oil: [007], target_c: [70.5, 90]}".encode("utf-16")),
         ("s.csv", "oil,target_c,forms\n007,70.5,\n\n007,90,\n"),
+        ("s.csv", "Winter cases,\noil,target_c\n007,70.5\n007,90\n"),
         ("s.csv", "\ufeffoil;target_c\r\n007;70,5\r\n007;90\r\n"),
     ],
 )

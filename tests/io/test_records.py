@@ -32,7 +32,10 @@ def test_the_traps_in_a_record_are_counted(tmp_path):
         ],
         "pour_point": {"measurement": {"max_value": -30, "unit": "C"}},
     }
-    parts = [{"physical_properties": fresh}, {"metadata": {"name": "20% Weathered"}}]
+    parts = [
+        {"physical_properties": fresh, "metadata": {"fraction_evaporated": {"value": "0"}}},
+        {"metadata": {"name": "20% Weathered"}},
+    ]
     about = {"name": "Nowhere, Light", "product_type": "Crude Oil NOS", "API": 25.72}
     (tmp_path / "a.json").write_text(json.dumps({"oil_id": "XX1", "metadata": about, "sub_samples": parts}))
     (tmp_path / "b.json").write_text(json.dumps({"oil_id": "XX2", "metadata": about | {"product_type": "Solvent"}}))
@@ -44,7 +47,7 @@ def test_the_traps_in_a_record_are_counted(tmp_path):
     assert records.count == 2
     assert sorted(records.left_out.values()) == [1, 1, 1, 1, 1, 1, 2]
     pd.testing.assert_frame_equal(read_records(tmp_path / "a.json").table, records.table)
-    with pytest.raises(InputError, match="no ADIOS oil record"):
+    with pytest.raises(InputError, match=r"no ADIOS oil record \(Expecting"):
         read_records(tmp_path / "c.json")
 
 

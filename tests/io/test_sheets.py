@@ -107,6 +107,11 @@ def test_a_workbook_with_a_cover_and_merged_cells():
     assert_is_the_oil(read(workbook(wide, merges=("A1:A2", "B1:B2", "C1:D1"))))
 
 
+def test_an_error_cell_in_a_workbook_is_reported():
+    table = read(workbook([["sample", "sg", "api"], ["A", "#DIV/0!", 35]]))
+    assert "cells that show an error" in table.attrs["report"][0]
+
+
 def test_two_tables_need_the_sheet_stated():
     table = [["sample", "sg"], [7, 0.85]]
     with pytest.raises(InputError, match=r"\['S0', 'S1'\].*--sheet"):

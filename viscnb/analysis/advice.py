@@ -12,11 +12,7 @@ from viscnb.analysis.routes import ASSAY_SCALES, gravity_scale
 from viscnb.physics.registry import MODELS
 from viscnb.physics.vocabulary import PROPERTIES, Array
 
-_WORDS = {
-    "pour_point_c": "the pour point",
-    "yield_300c_pct": "the yield to 300 °C",
-    "wax_pct": "the wax content",
-}
+_WORDS = {"pour_point_c": "the pour point", "yield_300c_pct": "the yield to 300 °C", "wax_pct": "the wax content"}
 
 
 def published_curves(oils: Oils, temperature_c: Array) -> dict[str, tuple[Array, Array]]:

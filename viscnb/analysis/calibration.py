@@ -11,7 +11,7 @@ import numpy as np
 from numpy.polynomial.polynomial import polyval
 
 from viscnb.analysis.routes import ASSAY_SCALES, BETWEEN, COLDER, ROUTES, WARMER, Cases, Terms, gravity_scale
-from viscnb.errors import InputError
+from viscnb.errors import InputError, describe
 from viscnb.io.bundled import DATA
 from viscnb.physics.vocabulary import Array
 from viscnb.physics.walther import from_chart
@@ -102,11 +102,13 @@ def load_calibration(source: Calibration | str | PathLike[str] | None = None) ->
         return source
     path = Path(source) / "calibration.json" if Path(source).is_dir() else Path(source)
     try:
-        stored = json.loads(path.read_text(encoding="utf-8-sig"))
-        if (version := stored["format"]) == FORMAT:
+        stored = json.loads(path.read_bytes())
+        if (version := int(stored["format"])) == FORMAT:
             return _validated(stored)
     except (OSError, ValueError, KeyError, TypeError, AttributeError) as error:
-        raise InputError(f"{path} is not a whole calibration ({error!r}). Write one with `viscnb calibrate`.") from None
+        raise InputError(
+            f"{path} is not a whole calibration ({describe(error)}). Write one with `viscnb calibrate`."
+        ) from None
     raise InputError(f"{path} has format {version!r}, and this viscnb reads format {FORMAT}. Upgrade viscnb.")
 
 
@@ -115,22 +117,10 @@ def _validated(stored: dict[str, Any]) -> Calibration:
     typical = {name: [float(c) for c in stored["typical"][name]] for name in ASSAY_SCALES}
     calibration = Calibration(routes, typical, stored["about"])
     # One made-up case through every route exposes an unknown term or a missing number.
-    probe = {
-        "temperature_c": 30.0,
-        "sg": 0.85,
-        "scatter": 0.0,
-        "fraction": False,
-        "side": BETWEEN,
-        "slope": -3.7,
-    }
-    probe |= {"ref_temperature_c": 20.0, "ref_viscosity_cst": 9.0, "ref_y": 0.82, "ref2_temperature_c": 40.0}
-    probe |= {
-        "ref2_viscosity_cst": 5.0,
-        "tb_c": 300.0,
-        "pour_point_c": 0.0,
-        "wax_pct": 5.0,
-        "yield_300c_pct": 45.0,
-    }
+    probe = {"temperature_c": 30.0, "sg": 0.85, "scatter": 0.0, "fraction": False, "side": BETWEEN, "slope": -3.7}
+    probe |= {"ref_temperature_c": 20.0, "ref_viscosity_cst": 9.0, "ref_y": 0.82}
+    probe |= {"ref2_temperature_c": 40.0, "ref2_viscosity_cst": 5.0}
+    probe |= {"tb_c": 300.0, "pour_point_c": 0.0, "wax_pct": 5.0, "yield_300c_pct": 45.0}
     cases = {name: np.array([value]) for name, value in probe.items()}
     for name, fit in routes.items():
         bounds = calibration.interval(name, cases, calibration.centre(name, cases))

@@ -9,17 +9,7 @@ from numpy.polynomial.polynomial import polyfit
 from scipy.optimize import least_squares, minimize
 
 from viscnb.analysis.calibration import Calibration, Fit
-from viscnb.analysis.routes import (
-    ASSAY_SCALES,
-    BETWEEN,
-    BOUNDS,
-    COLDER,
-    ROUTES,
-    WARMER,
-    Cases,
-    Terms,
-    gravity_scale,
-)
+from viscnb.analysis.routes import ASSAY_SCALES, BETWEEN, BOUNDS, COLDER, ROUTES, WARMER, Cases, Terms, gravity_scale
 from viscnb.analysis.trials import TASKS, Trial, make_trial
 from viscnb.errors import InputError
 from viscnb.io.adios import Records
@@ -48,10 +38,7 @@ class _Training:
     def without(self, fold: int) -> "_Training":
         rows = self.fold != fold
         return _Training(
-            {k: v[rows] for k, v in self.cases.items()},
-            self.measured[rows],
-            self.fold[rows],
-            self.weight[rows],
+            {k: v[rows] for k, v in self.cases.items()}, self.measured[rows], self.fold[rows], self.weight[rows]
         )
 
 
@@ -94,10 +81,7 @@ def _pool(route: str, trials: list[Trial]) -> _Training:
     cases = {name: np.concatenate([trial.cases[name] for trial in trials]) for name in trials[0].cases}
     smoothed = (hidden["source"] == SMOOTHED_SOURCE).to_numpy() & ("slope" in cases)
     return _Training(
-        cases,
-        hidden["viscosity_cst"].to_numpy(),
-        fold_of(hidden["family"]),
-        np.where(smoothed, SMOOTHED_WEIGHT, 1),
+        cases, hidden["viscosity_cst"].to_numpy(), fold_of(hidden["family"]), np.where(smoothed, SMOOTHED_WEIGHT, 1)
     )
 
 

@@ -66,12 +66,10 @@ def pipe_flow(
     inside = (re >= start) & (re <= end)
     notes.add(inside, f"In the laminar–turbulent transition (Re {start:g} to {end:g}): friction is uncertain.")
     notes.add(
-        ~inside & (re * cst / low >= start) & (re * cst / high <= end),
-        "The viscosity interval reaches the transition.",
+        ~inside & (re * cst / low >= start) & (re * cst / high <= end), "The viscosity interval reaches the transition."
     )
     index = next(
-        (value.index for value in given.values() if isinstance(value, pd.Series) and len(value) == len(re)),
-        None,
+        (value.index for value in given.values() if isinstance(value, pd.Series) and len(value) == len(re)), None
     )
     return pd.DataFrame(
         {

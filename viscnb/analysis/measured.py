@@ -19,10 +19,7 @@ def readings(samples: pd.DataFrame) -> pd.DataFrame:
     """A row per screened reading, with its oil's properties. `unit` is cP only where there is no density."""
     oils = prepare(samples)
     if noted := [f"{name}: {note}" for name, note in zip(oils.names, oils.notes, strict=True) if note]:
-        warn(
-            " ".join(noted[:10]) + (f" ({len(noted) - 10} more oils have notes.)" if noted[10:] else ""),
-            SheetWarning,
-        )
+        warn(" ".join(noted[:10]) + (f" ({len(noted) - 10} more oils have notes.)" if noted[10:] else ""), SheetWarning)
     table = _described(oils).assign(unit=np.where(oils.dynamic, "cP", "cSt"))
     table = table.loc[table.index.repeat(oils.count)].assign(temperature_c=oils.temperature_c, viscosity=oils.viscosity)
     return table[oils.usable[table.index]].reset_index(drop=True)

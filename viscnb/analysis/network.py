@@ -13,6 +13,9 @@ from viscnb.io.tables import read_table
 from viscnb.physics.density import WATER_KG_M3, density
 from viscnb.physics.vocabulary import QUANTITIES, Array, as_floats, check_number
 
+# The table is wider than a screen, so the answers come before the inputs.
+_FIRST_COLUMNS = ("from", "to", "flow_m3_h", "viscosity_cst", "regime", "darcy_head_m", "power_kw", "blend")
+
 
 def _table(
     source: Any, what: str, text: Sequence[str], numbers: Sequence[str], defaults: dict[str, float]
@@ -118,4 +121,5 @@ def gathering_network(
         high_cst=high,
     ).join(friction.drop(columns="viscosity_cst"))
     table.loc[idle, ["sg", "viscosity_cst", "low_cst", "high_cst"]] = np.nan
-    return table.assign(notes=[f"{own} {oils}".strip() for own, oils in zip(table["notes"], remarks, strict=True)])
+    table["notes"] = [f"{own} {oils}".strip() for own, oils in zip(table["notes"], remarks, strict=True)]
+    return table[list(dict.fromkeys([*_FIRST_COLUMNS, *table]))]

@@ -217,11 +217,7 @@ def _falling(oil: Array, t: Array, v: Array, notes: Notes) -> tuple[Array, Array
         mean = np.bincount(group, weight * ln_v) / total
         np.maximum.at(scatter, oil, abs(ln_v - mean[group]))
         oil, t, ln_v, weight = oil[first], np.bincount(group, weight * t) / total, mean, total
-    notes.add(
-        merged,
-        "Repeat readings are averaged; they lie within {:.1f} % of their mean.",
-        100 * np.expm1(scatter),
-    )
+    notes.add(merged, "Repeat readings are averaged; they lie within {:.1f} % of their mean.", 100 * np.expm1(scatter))
     wrong = np.flatnonzero(same & (rise >= 0))
     message = (
         "Viscosity rises or stays level with temperature from {:g} to {:g} °C, so no curve is "

@@ -38,11 +38,7 @@ def screen(table: pd.DataFrame) -> pd.DataFrame:
         if known[name].nunique() < 3 or known["viscosity_cst"].nunique() < 3:
             continue
         x, y = known[name], np.log(known["viscosity_cst"])
-        tests = {
-            "pearson": stats.pearsonr(x, y),
-            "spearman": stats.spearmanr(x, y),
-            "kendall": stats.kendalltau(x, y),
-        }
+        tests = {"pearson": stats.pearsonr(x, y), "spearman": stats.spearmanr(x, y), "kendall": stats.kendalltau(x, y)}
         second = sorted(test.pvalue for test in tests.values())[1]
         votes = {f"passes_{sigmas}_sigma": bool(second < 2 * stats.norm.sf(sigmas)) for sigmas in (3, 5)}
         rows.append({"predictor": name, "oils": len(known)} | {k: test.statistic for k, test in tests.items()} | votes)

@@ -79,10 +79,7 @@ def _twu(c: Cases, sg: Array) -> Array:
 
 def _boiling_terms(c: Cases) -> Terms:
     # Held at the edge of the assays, beyond which Twu's own trend carries on.
-    x, b = (
-        chart_x(np.clip(c["temperature_c"], 0, 100)) - chart_x(40),
-        (np.clip(c["tb_c"], 90, 450) - 280) / 100,
-    )
+    x, b = (chart_x(np.clip(c["temperature_c"], 0, 100)) - chart_x(40), (np.clip(c["tb_c"], 90, 450) - 280) / 100)
     return {"1": np.ones_like(x), "x": x, "b": b, "b²": b * b}
 
 
@@ -170,10 +167,7 @@ _ASSAY_CUTS = "The interval rests on refinery assay cuts; measured kerosenes and
 # Best first. The floors allow 2 % for a reading's own error, and 10 % for a boiling point's.
 ROUTES = {
     "curve": Route(
-        "ASTM D341 curve through the readings",
-        _curve_spread,
-        0.02,
-        lambda c: c["ref_y"] + c["slope"] * _run(c),
+        "ASTM D341 curve through the readings", _curve_spread, 0.02, lambda c: c["ref_y"] + c["slope"] * _run(c)
     ),
     "reading": Route(
         "one reading (−3.7 rule with wax terms)",
@@ -203,11 +197,7 @@ ROUTES = {
         caveat=_ASSAY_CUTS,
     ),
     "assay": Route(
-        "gravity and assay",
-        _crude_spread,
-        0.10,
-        centre=_assay_terms,
-        ranged=("temperature_c", "sg", *ASSAY_SCALES),
+        "gravity and assay", _crude_spread, 0.10, centre=_assay_terms, ranged=("temperature_c", "sg", *ASSAY_SCALES)
     ),
     "gravity": Route("gravity alone", _crude_spread, 0.10, centre=_gravity_terms, ranged=("temperature_c", "sg")),
 }

@@ -83,10 +83,7 @@ def _score(trial: Trial, final: Calibration, held_out: Sequence[Calibration]) ->
                 }
                 row["viscnb_median_pct"] = error_summary(ours[mask], measured[mask])["median_pct"]
                 if model == OURS:
-                    row |= {
-                        "coverage_pct": 100 * covered[mask].mean(),
-                        "width_ratio": np.nanmedian((high / low)[mask]),
-                    }
+                    row |= {"coverage_pct": 100 * covered[mask].mean(), "width_ratio": np.nanmedian((high / low)[mask])}
                 yield row
 
     yield from rows(OURS, ours, subsets)
@@ -132,11 +129,7 @@ def winners(scores: pd.DataFrame) -> pd.DataFrame:
     best = rivals.sort_values(["median_pct", "model"]).drop_duplicates(keys)[
         [*keys, "model", "median_pct", "mean_log_error"]
     ]
-    names = {
-        "model": "best_published",
-        "median_pct": "its_median_pct",
-        "mean_log_error": "its_mean_log_error",
-    }
+    names = {"model": "best_published", "median_pct": "its_median_pct", "mean_log_error": "its_mean_log_error"}
     table = ours.merge(best.rename(columns=names), how="left")
     lead = table["its_median_pct"] - table["median_pct"]
     return table.assign(winner=np.select([lead < -0.05, lead <= 0.05], [table["best_published"], "tie"], OURS))

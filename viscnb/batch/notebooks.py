@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from viscnb.errors import InputError, unknown
+from viscnb.errors import InputError, describe, unknown
 from viscnb.io.bundled import NOTEBOOKS
 from viscnb.io.parameters import as_names, as_number, as_numbers
 
@@ -67,7 +67,7 @@ def read_notebook(path: Path) -> Notebook:
             _parameter(node, source) for node in ast.parse(source).body if isinstance(node, ast.Assign | ast.AnnAssign)
         ]
     except (ValueError, KeyError, TypeError, SyntaxError) as error:
-        raise InputError(f"{path} is not a notebook whose parameters are plain values ({error!r}).") from None
+        raise InputError(f"{path} is not a notebook whose parameters are plain values ({describe(error)}).") from None
     title = texts[0].partition("\n")[0].lstrip("# ") if texts else path.stem
     return Notebook(path, title, {p.name: p for p in parameters if p.name != "output_dir"})
 

@@ -94,8 +94,9 @@ def _exporter() -> HTMLExporter:
 
 def _mathml(match: re.Match[str]) -> str:
     """Browsers typeset MathML themselves, where TeX would need MathJax."""
+    tex = re.sub(r"\\(ln|log|exp)\b", r"\\,\g<0>\\,", match[2].strip())  # the converter sets these tight
     try:
-        return convert(match[2].strip(), display="block" if match[1] == "$$" else "inline").replace("*", "&#42;")
+        return convert(tex, display="block" if match[1] == "$$" else "inline").replace("*", "&#42;")
     except Exception:  # a formula beyond the converter stays as TeX
         return match[0]
 

@@ -10,7 +10,7 @@ from typing import Any
 import yaml
 
 from viscnb.errors import InputError, SheetWarning, require_choice
-from viscnb.io.body import as_text
+from viscnb.io.body import as_text, spans
 from viscnb.io.decoding import decode
 from viscnb.io.files import read_grid
 from viscnb.io.grid import load
@@ -85,7 +85,10 @@ def _table(path: Path, report: list[str]) -> Sweep:
 
     grid = read_grid(path, names_in, report)
     rows = [(line, [as_text(cell) for cell in row]) for line, row in zip(grid.lines, grid.rows, strict=True)]
-    (_, header), *body = [(line, row) for line, row in rows if not row[0].startswith("#")] or [(0, [])]
+    rows = [(line, row) for line, row in rows if not row[0].startswith("#")]
+    if top := next((index for index, (_, row) in enumerate(rows) if names_in(row) or any(row[1:])), 0):
+        report.append(f"Skipped {spans([line for line, _ in rows[:top]])}, above the header.")
+    (_, header), *body = rows[top:] or [(0, [])]
     if repeated := [name for name in header if name and header.count(name) > 1]:
         raise InputError(f"{path} has the column {repeated[0]!r} twice. Keep one.")
     for line, row in body:

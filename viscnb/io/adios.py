@@ -14,7 +14,7 @@ from typing import IO, Any
 import numpy as np
 import pandas as pd
 
-from viscnb.errors import InputError
+from viscnb.errors import InputError, describe
 from viscnb.physics.density import density, sg_from_api, sg_from_density
 from viscnb.physics.vocabulary import KELVIN, PROPERTIES, QUANTITIES
 
@@ -32,14 +32,7 @@ _CUTS = re.compile(r"(hvy|heavy) naphtha|kerosene|diesel|vacuum gas oil", re.IGN
 # Unit: (factor, offset) to °C, cSt, cP, kg/m³ and per cent.
 _TEMPERATURE = {"c": (1, 0), "k": (1, -KELVIN), "f": (1 / 1.8, -32 / 1.8)}
 _KINEMATIC = {"cst": (1, 0), "mm2/s": (1, 0), "m2/s": (1e6, 0), "st": (100, 0), "cm2/s": (100, 0)}
-_DYNAMIC = {
-    "cp": (1, 0),
-    "mpas": (1, 0),
-    "pas": (1e3, 0),
-    "kg/ms": (1e3, 0),
-    "ns/m2": (1e3, 0),
-    "p": (100, 0),
-}
+_DYNAMIC = {"cp": (1, 0), "mpas": (1, 0), "pas": (1e3, 0), "kg/ms": (1e3, 0), "ns/m2": (1e3, 0), "p": (100, 0)}
 _DENSITY = {"kg/m3": (1, 0), "g/cm3": (1e3, 0), "g/ml": (1e3, 0), "kg/l": (1e3, 0)}
 _SHARE = {"%": (1, 0), "percent": (1, 0), "fraction": (100, 0), "1": (100, 0), "mg/g": (0.1, 0)}
 
@@ -60,12 +53,13 @@ def read_records(path: str | PathLike[str]) -> Records:
     rows: list[Json] = []
     left_out: Counter[str] = Counter()
     names: Counter[str] = Counter()
-    count = 0
+    count, reason = 0, "it has no JSON file"
     for content in _files(Path(path)):
         try:
             samples = list(_samples(json.loads(content), left_out))
-        except (ValueError, KeyError, TypeError, AttributeError, RecursionError):
+        except (ValueError, KeyError, TypeError, AttributeError, RecursionError) as error:
             left_out["files that are not oil records"] += 1
+            reason = describe(error)
             continue
         count += 1
         for sample, readings in samples:
@@ -74,7 +68,9 @@ def read_records(path: str | PathLike[str]) -> Records:
                 sample["sample"] += f" #{repeat}"
             rows += [sample | {"temperature_c": t, "viscosity_cst": v} for t, v in readings] or [sample]
     if not count:
-        raise InputError(f"{path} holds no ADIOS oil record. Give a record's JSON file, or a folder or zip of them.")
+        raise InputError(
+            f"{path} holds no ADIOS oil record ({reason}). Give a record's JSON file, or a folder or zip of them."
+        )
     table = pd.DataFrame(rows, columns=COLUMNS).astype(dict.fromkeys(COLUMNS[5:], float))
     return Records(table, dict(sorted(left_out.items())), count)
 
@@ -118,7 +114,7 @@ def _samples(record: Json, left_out: Counter[str]) -> Iterator[tuple[Json, list[
     for position, part in enumerate(parts):
         meta = part.get("metadata", {})
         evaporated = meta.get("fraction_evaporated") or meta.get("fraction_weathered") or {}
-        if position == 0 and not evaporated.get("value"):
+        if position == 0 and not float(evaporated.get("value") or 0):
             label, dataset = name, "crudes" if product in _CRUDES else "distillate fuels"
         elif product in _CRUDES and (cut := _CUTS.match(meta.get("name", ""))):
             label, dataset = f"{name}: {cut[0].lower()}", "cuts"
@@ -141,10 +137,10 @@ def _value(measurement: Json | None, units: dict[str, Any], spread: float = 0) -
     if not measurement:
         return np.nan
     factor, offset = units.get(re.sub(r"[\s.^()*·]", "", str(measurement.get("unit")).lower()), (np.nan, 0))
-    value, low, high = (measurement.get(key) for key in ("value", "min_value", "max_value"))
-    if value is None and low is not None and high is not None and (high - low) * factor <= spread:
+    value, low, high = np.array([measurement.get(key) for key in ("value", "min_value", "max_value")], dtype=float)
+    if np.isnan(value) and (high - low) * factor <= spread:
         value = (low + high) / 2
-    return np.nan if value is None else float(value) * factor + offset
+    return float(value * factor + offset)
 
 
 def _named(entries: list[Json], pattern: str) -> Json | None:
@@ -180,7 +176,7 @@ def _gravity(part: Json, api: float | None, fraction: bool) -> float:
     pairs = [(_value(e.get("density"), _DENSITY), _value(e.get("ref_temp"), _TEMPERATURE)) for e in entries]
     if usable := [(rho, t) for rho, t in pairs if 300 < rho < 1500 and -50 <= t <= 150]:
         return float(sg_from_density(*min(usable, key=lambda pair: abs(pair[1] - 15.6)), fraction))
-    return sg_from_api(api) if api is not None and api > -100 else np.nan
+    return sg_from_api(float(api)) if api is not None and float(api) > -100 else np.nan
 
 
 def _readings(part: Json, sg: float, fraction: bool, left_out: Counter[str]) -> list[tuple[float, float]]:

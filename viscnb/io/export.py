@@ -20,10 +20,10 @@ def _guarded(cell: Any) -> Any:
 
 def csv_text(table: pd.DataFrame) -> str:
     """CSV with six significant digits. Text that starts like a formula gets a leading apostrophe."""
-    text = {name: table[name].map(_guarded) for name in table if table[name].dtype.kind not in "fiub"}
     safe = table.copy()
-    for name, column in text.items():
-        safe[name] = column
+    for name in table:
+        if table[name].dtype.kind not in "fiub":
+            safe[name] = table[name].map(_guarded)
     return safe.rename(columns=_guarded).to_csv(index=False, lineterminator="\n", float_format="%.6g")
 
 

@@ -14,11 +14,7 @@ from viscnb.io.workbooks import read_workbook
 
 
 def read_grid(
-    source: Any,
-    score: Callable[[Row], int],
-    report: list[str],
-    encoding: str | None = None,
-    sheet: str | None = None,
+    source: Any, score: Callable[[Row], int], report: list[str], encoding: str | None = None, sheet: str | None = None
 ) -> Grid:
     """The table in a file. `score` counts the headers that it knows in a row, which picks the separator or sheet."""
     content, name = load(source)

@@ -21,10 +21,7 @@ from viscnb.physics.registry import warn
 from viscnb.physics.scales import scale_to_cst
 from viscnb.physics.vocabulary import PROPERTIES, QUANTITIES, Array
 
-_KINDS = {
-    "crude": r"crude|condensate",
-    "fraction": r"fraction|\bcut\b|distillate|naphtha|kerosene|jet|diesel|gas ?oil",
-}
+_KINDS = {"crude": r"crude|condensate", "fraction": r"fraction|\bcut\b|distillate|naphtha|kerosene|jet|diesel|gas ?oil"}
 
 
 def read_samples(
@@ -164,10 +161,7 @@ class _Reader:
             if name == "density" or column.water_kg_m3:
                 rho = self._possible("sg", column, value) * column.water_kg_m3 if column.water_kg_m3 else value
                 at_c = self._test_temperature(column, ~np.isnan(value), temperatures)
-                name, value = (
-                    "sg",
-                    sg_from_density(self._possible("density_kg_m3", column, rho), at_c, fraction),
-                )
+                name, value = ("sg", sg_from_density(self._possible("density_kg_m3", column, rho), at_c, fraction))
             if name in PROPERTIES:
                 found.setdefault(name, {})[column] = self._possible(name, column, value)
         return {name: self._agreed(found[name], 0.01 if name == "sg" else 0.6) for name in PROPERTIES if name in found}
@@ -180,9 +174,7 @@ class _Reader:
             if (short := seconds < 31).any():
                 row = int(short.argmax())
                 raise self.body.error(
-                    row,
-                    column.label,
-                    f"{seconds[row]:g} SUS is below the scale, which starts near 32. Check the unit.",
+                    row, column.label, f"{seconds[row]:g} SUS is below the scale, which starts near 32. Check the unit."
                 )
             reading["viscosity_cst"] = np.fmax(scale_to_cst("sus", seconds, t), values.get("kinematic", np.nan))
         checked = {name: self._possible(name, column, v) for name, v in reading.items() if v is not None}

@@ -29,12 +29,7 @@ UNITS = (
     Unit("St", "kinematic", rf"(?<=[(\[])st(?=[)\]])|(?<!\d)st$|stokes?|cm2{_PER}{_SECOND}", lambda v: v * 100),
     Unit("SUS", "saybolt", r"sus|ssu|saybolt universal(?: sec(?:onds)?)?"),
     Unit("cP", "dynamic", r"cps?|cpoises?|centipoises?|(?:m|milli)pa(?:scal)?\s*[.·*-]?\s*s(?:ec(?:onds?)?)?"),
-    Unit(
-        "Pa·s",
-        "dynamic",
-        r"pa\s*[.·*-]?\s*s(?:ec)?|kg/\(?m\s*[.·*/]?\s*s\)?|n\s*[.·*]?s/m2",
-        lambda v: v * 1e3,
-    ),
+    Unit("Pa·s", "dynamic", r"pa\s*[.·*-]?\s*s(?:ec)?|kg/\(?m\s*[.·*/]?\s*s\)?|n\s*[.·*]?s/m2", lambda v: v * 1e3),
     Unit("P", "dynamic", r"poises?|(?<=[(\[])p(?=[)\]])|^p$", lambda v: v * 100),
     Unit("kg/m³", "density", rf"kg{_PER}m-?3|g{_PER}l"),
     Unit("g/cm³", "density", rf"gm?{_PER}(?:cm-?3|cc|ml)|kg{_PER}(?:l|dm-?3)|t{_PER}m-?3", lambda v: v * 1e3),

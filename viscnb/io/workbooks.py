@@ -16,7 +16,7 @@ def read_workbook(content: bytes, name: str, score: Callable[[Row], int], report
     from python_calamine import CalamineError, CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
     try:
-        percent = content.startswith(b"PK") and _inspect_archive(content, name)
+        percent = content.startswith(b"PK") and _inspect_archive(content, name, report)
         book = CalamineWorkbook.from_filelike(io.BytesIO(content))
         sheets = [s for s in book.sheets_metadata if s.typ == SheetTypeEnum.WorkSheet]
         if sheet is not None:
@@ -40,11 +40,11 @@ def read_workbook(content: bytes, name: str, score: Callable[[Row], int], report
     return grids[chosen]
 
 
-def _inspect_archive(content: bytes, name: str) -> bool:
+def _inspect_archive(content: bytes, name: str, report: list[str]) -> bool:
     """Refuse a workbook that would swell in memory. Returns whether any cell style shows a percentage."""
     with zipfile.ZipFile(io.BytesIO(content)) as archive:
         limit(name, sum(member.file_size for member in archive.infolist()), MAX_UNPACKED_BYTES, "bytes unpacked")
-        percent = False
+        percent = errors = False
         for member in archive.namelist():
             if member.endswith("styles.xml"):
                 styles = b"".join(
@@ -60,6 +60,10 @@ def _inspect_archive(content: bytes, name: str) -> bool:
                         columns = max([columns, *(sum((c - 64) * 26**i for i, c in enumerate(f[::-1])) for f in far)])
                         rows = max([rows, *map(int, re.findall(rb' r="[A-Z]+(\d+)"[^>]*(?<!/)>', chunk[-20_000:]))])
                         limit(name, rows * columns, MAX_CELLS, "cells")
+                        errors |= b' t="e"' in chunk
+    if errors:
+        # The reader hands these over as empty cells, so they can only be seen here.
+        report.append("The workbook has cells that show an error, such as #DIV/0!. They are read as empty.")
     return percent
 
 

@@ -35,10 +35,7 @@ RULES = {
         lambda i: np.exp(np.exp((i - 10.975) / 14.534)) - 0.8,
     ),
     "chevron": Rule(
-        "lg ν/(3 + lg ν)",
-        "volume",
-        lambda v: np.log10(v) / (3 + np.log10(v)),
-        lambda i: 10 ** (3 * i / (1 - i)),
+        "lg ν/(3 + lg ν)", "volume", lambda v: np.log10(v) / (3 + np.log10(v)), lambda i: 10 ** (3 * i / (1 - i))
     ),
 }
 

@@ -10,7 +10,6 @@ import numpy as np
 from viscnb.physics.vocabulary import KELVIN, Array
 
 WATER_KG_M3 = 999.016
-BASE_C = (60 - 32) / 1.8
 DENSITY_RANGE_C = (-50.0, 150.0)
 
 _CRUDE = (341.0957, 0.0, 0.0)

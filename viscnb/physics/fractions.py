@@ -98,10 +98,7 @@ def dutt(temperature_c: Array, tb_c: Array) -> Array:
 
 
 @model(
-    reference="Shanshool and Hashim 2001, in Ahmed 2018",
-    kind="fraction",
-    valid=_range(450, (0.7, 0.95)),
-    basis=_WIDE,
+    reference="Shanshool and Hashim 2001, in Ahmed 2018", kind="fraction", valid=_range(450, (0.7, 0.95)), basis=_WIDE
 )
 def shanshool(temperature_c: Array, tb_c: Array, api: Array) -> Array:
     """Kinematic viscosity [cSt] of a fraction, through an effective carbon number N.
@@ -131,11 +128,7 @@ def api_11a4_pair(tb_c: Array, watson_k: Array) -> tuple[Array, Array]:
 @model(
     reference="API Technical Data Book, in Ahmed 2018",
     kind="fraction",
-    valid={
-        "tb_c": (celsius(150), celsius(1200)),
-        "sg": (sg_from_api(75), sg_from_api(0)),
-        "temperature_c": (0, 150),
-    },
+    valid={"tb_c": (celsius(150), celsius(1200)), "sg": (sg_from_api(75), sg_from_api(0)), "temperature_c": (0, 150)},
     basis="boiling point and gravity as tested by the API; temperature viscnb's own",
 )
 def api_11a4(temperature_c: Array, tb_c: Array, sg: Array) -> Array:
@@ -212,10 +205,7 @@ def twu(temperature_c: Array, tb_c: Array, sg: Array) -> Array:
     def corrected(alkane: Array, f: Array) -> Array:
         return np.exp(np.log(alkane + shift) * ((0.5 + f) / (0.5 - f)) ** 2) - shift
 
-    at_100f, at_210f = (
-        corrected(alkane_100, 1.33932 * linear - square),
-        corrected(alkane_210, linear - square),
-    )
+    at_100f, at_210f = (corrected(alkane_100, 1.33932 * linear - square), corrected(alkane_210, linear - square))
     return through(temperature_c, C_100F, at_100f, C_210F, at_210f)
 
 

@@ -82,11 +82,7 @@ def allan_teja(temperature_c: Array, ref_temperature_c: Array, ref_viscosity_cst
 @model(
     reference="ASTM D341",
     kind="any",
-    valid={
-        "temperature_c": (-70, 370),
-        "ref_viscosity_cst": CHART_RANGE_CST,
-        "ref2_viscosity_cst": CHART_RANGE_CST,
-    },
+    valid={"temperature_c": (-70, 370), "ref_viscosity_cst": CHART_RANGE_CST, "ref2_viscosity_cst": CHART_RANGE_CST},
     basis="the extent of the standard's chart",
     no_value="the readings must be at two temperatures, with the warmer one less viscous",
 )

@@ -73,11 +73,5 @@ def _artist(mark: layout.Mark) -> Artist:
     common["linestyle"] = mark.line or "none"
     face = "none" if mark.hollow else mark.color
     return Line2D(
-        mark.x,
-        mark.y,
-        linewidth=mark.width,
-        marker=mark.marker,
-        markersize=mark.size,
-        markerfacecolor=face,
-        **common,
+        mark.x, mark.y, linewidth=mark.width, marker=mark.marker, markersize=mark.size, markerfacecolor=face, **common
     )

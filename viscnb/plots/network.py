@@ -6,11 +6,12 @@ import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 
+from viscnb.physics.pipeline import REGIMES
 from viscnb.plots.chart import GREY, INK, style
 from viscnb.plots.drawing import TEXT
 from viscnb.plots.layout import shorten
 
-_REGIMES = ("laminar", "smooth", "mixed", "rough")
+_COLORS = {name: style(index)["color"] for index, name in enumerate(REGIMES)}
 
 
 def _positions(sections: pd.DataFrame) -> dict[Any, tuple[float, float]]:
@@ -39,7 +40,7 @@ def network_figure(sections: pd.DataFrame) -> Figure:
     handles = {}
     for row in sections.to_dict("records"):
         (x0, y0), (x1, y1) = places[row["from"]], places[row["to"]]
-        color = style(_REGIMES.index(row["regime"]))["color"] if row["regime"] in _REGIMES else GREY
+        color = _COLORS.get(row["regime"], GREY)
         width = 1.5 + 4 * row["flow_m3_h"] / (sections["flow_m3_h"].max() or 1)
         (handles[row["regime"]],) = ax.plot([x0, x1 - 0.2, x1], [y0, y0, y1], color=color, linewidth=width)
         label = (

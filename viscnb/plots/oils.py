@@ -9,6 +9,7 @@ from viscnb.analysis.advice import published_curves
 from viscnb.analysis.blends import Components, dilution_curves
 from viscnb.analysis.estimation import estimate_cases
 from viscnb.analysis.oils import Oils
+from viscnb.physics.pipeline import TRANSITION
 from viscnb.physics.vocabulary import Array
 from viscnb.plots.chart import Band, Chart, Guide, Layer, Line, Points, style
 from viscnb.plots.papers import ASKED
@@ -60,7 +61,7 @@ def dilution_chart(parts: Components, basis: str, rule: str, limit_cst: float, d
 def power_chart(flow_m3_h: Array, friction: pd.DataFrame, duty: tuple[float, Any]) -> Chart:
     """Pump power against flow, from a `pipe_flow` table, with the transition picked out."""
     power, reynolds = friction["power_kw"].to_numpy(), friction["reynolds"].to_numpy()
-    changing = (reynolds >= 2000) & (reynolds <= 4000)
+    changing = (reynolds >= TRANSITION[0]) & (reynolds <= TRANSITION[1])
     layers: list[Layer] = [
         Line(flow_m3_h, power, "Darcy–Weisbach"),
         Line(

@@ -15,17 +15,17 @@ def escape(text: object) -> str:
     return html.escape(str(text)).replace("$", "<span>$</span>").replace("\\", "<span>\\</span>")
 
 
-def number(value: float) -> str:
-    """Four significant digits, without an exponent in the everyday range."""
-    return "–" if np.isnan(value) else f"{value:,.0f}" if 1e4 <= abs(value) < 1e9 else f"{value:.4g}"
+def number(value: float, digits: int) -> str:
+    """So many significant digits, without an exponent in the everyday range."""
+    return "–" if np.isnan(value) else f"{value:,.0f}" if 1e4 <= abs(value) < 1e9 else f"{value:.{digits}g}"
 
 
-def table(frame: pd.DataFrame, most: int = 40) -> str:
+def table(frame: pd.DataFrame, most: int = 40, digits: int = 4) -> str:
     """The first rows of a table."""
 
     def cell(value: object) -> str:
         if isinstance(value, float | int) and not isinstance(value, bool):
-            return f'<td style="{_CELL}text-align:right;white-space:nowrap">{number(value)}</td>'
+            return f'<td style="{_CELL}text-align:right;white-space:nowrap">{number(value, digits)}</td>'
         wide = "min-width:16em" if len(text := "" if value is None else str(value)) > 40 else "white-space:nowrap"
         return f'<td style="{_CELL}text-align:left;{wide}">{escape(text)}</td>'
 

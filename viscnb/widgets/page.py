@@ -52,11 +52,13 @@ class Page:
             write_whole(self.folder / "figures" / f"{name}.png", png)
             write_whole(self.folder / "figures" / f"{name}.svg", _render(fig, "svg"))
 
-    def table(self, name: str, caption: str, table: pd.DataFrame, answer: bool = False, rows: int = 40) -> None:
+    def table(
+        self, name: str, caption: str, table: pd.DataFrame, answer: bool = False, rows: int = 40, digits: int = 4
+    ) -> None:
         """Show a table's first `rows`; all are saved as CSV. A sweep combines the `answer` tables."""
         table = table.reset_index() if any(table.index.names) else table
         item = {"kind": "table", "name": name, "caption": caption, "answer": answer}
-        _show(html.caption(caption) + html.table(table, rows), item)
+        _show(html.caption(caption) + html.table(table, rows, digits), item)
         if self.folder:
             write_whole(self.folder / "tables" / f"{name}.csv", csv_bytes(table))
 

@@ -25,10 +25,7 @@ def load(file: str = "") -> pd.DataFrame:
         return dataset("libyan_crudes")[["sample", "field", "sg", "viscosity_cst"]]
     samples = read_samples(file)
     table = keep_usable(
-        at_temperature(samples, 40).dropna(subset="sg"),
-        samples["sample"],
-        3,
-        "a gravity and a viscosity near 40 °C",
+        at_temperature(samples, 40).dropna(subset="sg"), samples["sample"], 3, "a gravity and a viscosity near 40 °C"
     )
     first_word = table["sample"].str.split().str[0]
     return table.assign(field=first_word if first_word.nunique() > 2 else table["sample"])[

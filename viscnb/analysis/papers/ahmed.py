@@ -59,9 +59,7 @@ def appendix_a() -> pd.DataFrame:
     tb_c, sg = table["tb_c"].to_numpy(), table["sg"].to_numpy()
     viscosity = {f"{t}c_cst": unimod.cut_viscosity(t, tb_c, sg) for t in TEMPERATURES_C}
     return table.assign(
-        **viscosity,
-        molar_mass_g_mol=molar_mass(tb_c, sg),
-        ecn=unimod.effective_carbon_number(viscosity["35c_cst"]),
+        **viscosity, molar_mass_g_mol=molar_mass(tb_c, sg), ecn=unimod.effective_carbon_number(viscosity["35c_cst"])
     )
 
 

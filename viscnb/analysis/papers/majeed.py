@@ -79,14 +79,7 @@ def exponential_tables(data: pd.DataFrame) -> tuple[pd.DataFrame, pd.DataFrame]:
         error = abs(error_pct(predicted, rows["viscosity"]))
         fitted.append(rows.assign(fitted=predicted, error_pct=error))
         constants.append(
-            (
-                oil,
-                np.exp(curve.coefficients[0]),
-                curve.coefficients[1],
-                error.mean(),
-                error.std(),
-                error.max(),
-            )
+            (oil, np.exp(curve.coefficients[0]), curve.coefficients[1], error.mean(), error.std(), error.max())
         )
     return pd.concat(fitted), pd.DataFrame(constants, columns=["sample", "b", "m", "aad_pct", "sd_pct", "largest_pct"])
 
