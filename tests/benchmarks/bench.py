@@ -131,7 +131,9 @@ def estimate():
     small, large = _oils(100_000), _oils(1_000_000)
     points = np.c_[small["viscosity_cst"] * 1e-6, small["temperature_c"] + 273.15].reshape(-1, 3, 2).tolist()
     works = [lambda table=table: viscnb.estimate(table, 10) for table in (small, large)]
-    ours, tenfold = map(seconds, works)
+    # Ten small calls in a row last as long as one large call, so a shared machine's pauses hit both alike.
+    rounds = [(seconds(lambda: [len(works[0]()) for _ in range(10)], 1) / 10, seconds(works[1], 1)) for _ in range(5)]
+    ours, tenfold = np.min(rounds, axis=0)
     peer = seconds(lambda: [KinematicViscosity(oil).at_temp(283.15) for oil in points], 1)
     report("estimate, 100,000 oils: faster than adios_db", peer / ours, f"{ours:.3f} s; {peer:.2f} s", 10)
     report("  time for ten times the oils", tenfold / ours, f"{tenfold:.2f} s", at_most=12)

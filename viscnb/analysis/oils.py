@@ -107,10 +107,14 @@ def _identify(samples: pd.DataFrame) -> tuple[Array, Array]:
         one_oil = "temperature_c" in samples and (described.nunique() <= 1).all()
         oil = np.zeros(len(samples), dtype=int) if one_oil else np.arange(len(samples))
         return oil, np.array([f"oil {number + 1}" for number in np.unique(oil)], dtype=object)
-    oil, names = pd.factorize(samples["sample"])
-    if (oil < 0).any():
-        raise InputError(f"Row {samples.index[oil < 0][0]} has no sample name. Name every row.")
-    return oil, np.asarray(names, dtype=object)
+    if (blank := samples["sample"].isna().to_numpy()).any():
+        raise InputError(f"Row {samples.index[blank][0]} has no sample name. Name every row.")
+    given = np.asarray(samples["sample"], dtype=object)
+    starts = np.ones(len(given), dtype=bool)
+    starts[1:] = given[1:] != given[:-1]
+    # An oil's rows are usually together. Sorted hashes prove that faster than a table too large for the cache.
+    hashes = np.sort(np.fromiter(map(hash, given[starts]), np.int64))
+    return (starts.cumsum() - 1, given[starts]) if np.diff(hashes).all() else pd.factorize(given)
 
 
 def _note_rows(notes: Notes, oils: Array, messages: Iterable[str]) -> None:
