@@ -1,0 +1,79 @@
+"""The manual's examples run, and its figures are the shipped ones."""
+
+import doctest
+import re
+import runpy
+import shlex
+import shutil
+from pathlib import Path
+
+import pytest
+
+import viscnb
+from viscnb.analysis import scoreboard
+from viscnb.io.bundled import DATA, dataset
+
+ROOT = Path(__file__).parents[1]
+PAGES = [ROOT / "README.md", ROOT / "data/README.md", *sorted(ROOT.glob("docs/*.md"))]
+
+
+def text_of(page):
+    return (ROOT / page).read_text(encoding="utf-8")
+
+
+@pytest.mark.parametrize(
+    "page", [page for page in PAGES if re.search("```(pycon|console)", text_of(page))], ids=lambda page: page.name
+)
+def test_the_examples_run(page, tmp_path, monkeypatch, viscnb_command):
+    """Blocks marked pycon are doctests, and those marked console are commands. A titled block is a file."""
+    monkeypatch.chdir(tmp_path)
+    shutil.copytree(DATA, "data")
+    space = {}
+    for kind, title, code in re.findall(r'^```(\w+)(?: title="(.+)")?\n((?s:.*?))^```', text_of(page), re.MULTILINE):
+        if title:
+            Path(title).write_text(code, encoding="utf-8")
+        elif kind == "pycon":
+            example = doctest.DocTestParser().get_doctest(code, space, page.name, None, 0)
+            result = doctest.DocTestRunner(optionflags=doctest.NORMALIZE_WHITESPACE).run(example, clear_globs=False)
+            assert (result.failed, bool(result.attempted)) == (0, True)
+            space = example.globs
+        elif kind == "console":
+            for line in code.splitlines():
+                program, *arguments = shlex.split(line.removeprefix("$ "), comments=True)
+                done = viscnb_command(*arguments)
+                assert (program, done.returncode) == ("viscnb", 0), done.stderr
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_links_lead_somewhere(page):
+    targets = re.findall(r"\]\((?!http)([^)#]+)", text_of(page))
+    assert [target for target in targets if not (page.parent / target).exists()] == []
+
+
+def test_the_model_reference_is_current():
+    assert text_of("docs/models.md") == runpy.run_path(str(ROOT / "docs/write_models.py"))["reference_page"]()
+
+
+def test_the_stated_accuracy_is_the_shipped_scoreboards():
+    for row in scoreboard.headline(dataset("scoreboard")).itertuples():
+        cells = [f"{row.count:,}", f"{row.median_pct:.1f}", f"{row.p90_pct:.0f}", f"{row.coverage_pct:.1f}"]
+        line = f"| {' | '.join(cells)} | `{row.best_published}` {row.its_median_pct:.1f} |"
+        assert line in text_of("docs/accuracy.md")
+        if "nothing" not in row.task and row.task != "boiling point":
+            assert f"| {row.median_pct:.1f} % | {row.its_median_pct:.1f} %" in text_of("README.md")
+
+
+def test_the_stated_coverage_is_the_shipped_scoreboards():
+    scores = dataset("scoreboard").query("model == 'viscnb'").set_index(["dataset", "subset", "task"])
+    stated = {key: f"{row['coverage_pct']:.0f} ({row['count']:,})" for key, row in scores.iterrows()}
+    tasks = ["gravity", "gravity and assay", "one reading", "two or more readings"]
+    tasks += ["boiling point and gravity", "boiling point"]
+    rows = re.findall(r"^\|(.* \d+ \([\d,]+\) .*)\|$", text_of("docs/accuracy.md"), re.MULTILINE)
+    assert len(rows) > 5
+    for oils, subset, *cells in ([cell.strip() for cell in row.split("|")] for row in rows):
+        assert cells == [stated.get((oils, subset, task), "") for task in tasks]
+
+
+def test_every_public_name_and_data_file_is_documented():
+    assert [name for name in viscnb.__all__ if f"`{name}" not in text_of("docs/architecture.md")] == []
+    assert [path.name for path in DATA.iterdir() if path.name not in text_of("data/README.md") + "README.md"] == []
