@@ -10,12 +10,12 @@ dependencies:
   - click>=8.2
   - fluids>=1.0.26
   - ipykernel>=6.30
-  - ipywidgets>=8.1
+  - ipywidgets>=8.1.7
   - jinja2>=3.1
-  - jupyterlab>=4.2
+  - jupyterlab>=4.4
   - latex2mathml>=3.77
   - matplotlib-base>=3.10
-  - nbconvert>=7.16
+  - nbconvert>=7.16.6
   - nbformat>=5.10
   - numpy>=2.0
   - pandas>=2.2.2
@@ -24,7 +24,7 @@ dependencies:
   - platformdirs>=4.0
   - pooch>=1.8
   - python-calamine>=0.4
-  - pyyaml>=6.0
+  - pyyaml>=6.0.1
   - scipy>=1.13
   - statsmodels>=0.14.2
   - tqdm>=4.66
