@@ -57,8 +57,8 @@ class Components:
         for model in (MODELS["valeev_yield"], MODELS["valeev_linear"]):
             if not np.isnan(values := model.evaluate(known)).all():
                 beyond = "" if model.inside(known).all() else f" Outside its range: {model.range_text}."
-                return (values, f"{model.name} on the mixed properties; the oils' own readings play no part.{beyond}")
-        return (values, "Needs each oil's sg and wax_pct, with yield_300c_pct or with resins_pct and asphaltenes_pct.")
+                return values, f"{model.name} on the mixed properties; the oils' own readings play no part.{beyond}"
+        return values, "Needs each oil's sg and wax_pct, with yield_300c_pct or with resins_pct and asphaltenes_pct."
 
     def remarks(self, rule: str, shares: Array, basis: str, row: int) -> str:
         """What a reader should know of one rule's result at one temperature."""

@@ -68,7 +68,8 @@ def estimate_cases(
     notes.add(stuck & ~fraction, "No estimate: give a gravity, or a viscosity with its temperature.")
     notes.add((routes != NO_ROUTE) & np.isnan(values[0]), "No estimate: the model has no finite value here.")
     notes.add(np.isnan(sg) & ~np.isnan(values[0]), "No density, so only one kind of viscosity is given.")
-    pour, boils = (oils.properties["pour_point_c"][oil], np.fmin(*(oils.properties[k][oil] for k in ("t10_c", "tb_c"))))
+    pour = oils.properties["pour_point_c"][oil]
+    boils = np.fmin(oils.properties["t10_c"], oils.properties["tb_c"])[oil]
     notes.add(t <= pour, "At or below the pour point ({:.4g} °C): the oil may gel, and have no single viscosity.", pour)
     notes.add((t > pour) & (t < pour + 10), "Within 10 K of the pour point ({:.4g} °C): wax may thicken the oil.", pour)
     notes.add(t >= boils, "The oil boils at this temperature, unless it is under pressure.")

@@ -79,7 +79,8 @@ def _twu(c: Cases, sg: Array) -> Array:
 
 def _boiling_terms(c: Cases) -> Terms:
     # Held at the edge of the assays, beyond which Twu's own trend carries on.
-    x, b = (chart_x(np.clip(c["temperature_c"], 0, 100)) - chart_x(40), (np.clip(c["tb_c"], 90, 450) - 280) / 100)
+    x = chart_x(np.clip(c["temperature_c"], 0, 100)) - chart_x(40)
+    b = (np.clip(c["tb_c"], 90, 450) - 280) / 100
     return {"1": np.ones_like(x), "x": x, "b": b, "b²": b * b}
 
 

@@ -161,7 +161,7 @@ class _Reader:
             if name == "density" or column.water_kg_m3:
                 rho = self._possible("sg", column, value) * column.water_kg_m3 if column.water_kg_m3 else value
                 at_c = self._test_temperature(column, ~np.isnan(value), temperatures)
-                name, value = ("sg", sg_from_density(self._possible("density_kg_m3", column, rho), at_c, fraction))
+                name, value = "sg", sg_from_density(self._possible("density_kg_m3", column, rho), at_c, fraction)
             if name in PROPERTIES:
                 found.setdefault(name, {})[column] = self._possible(name, column, value)
         return {name: self._agreed(found[name], 0.01 if name == "sg" else 0.6) for name in PROPERTIES if name in found}

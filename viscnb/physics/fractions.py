@@ -205,7 +205,8 @@ def twu(temperature_c: Array, tb_c: Array, sg: Array) -> Array:
     def corrected(alkane: Array, f: Array) -> Array:
         return np.exp(np.log(alkane + shift) * ((0.5 + f) / (0.5 - f)) ** 2) - shift
 
-    at_100f, at_210f = (corrected(alkane_100, 1.33932 * linear - square), corrected(alkane_210, linear - square))
+    at_100f = corrected(alkane_100, 1.33932 * linear - square)
+    at_210f = corrected(alkane_210, linear - square)
     return through(temperature_c, C_100F, at_100f, C_210F, at_210f)
 
 
