@@ -112,6 +112,11 @@ def test_an_error_cell_in_a_workbook_is_reported():
     assert "cells that show an error" in table.attrs["report"][0]
 
 
+def test_an_unknown_unit_beside_a_header_with_its_own_is_reported():
+    table = read("sample,KV at 50 °C (cSt),Unit\nA,140,Furol")
+    assert "not a known unit, such as 'Furol'" in table.attrs["report"][0]
+
+
 def test_two_tables_need_the_sheet_stated():
     table = [["sample", "sg"], [7, 0.85]]
     with pytest.raises(InputError, match=r"\['S0', 'S1'\].*--sheet"):

@@ -103,7 +103,7 @@ def load_calibration(source: Calibration | str | PathLike[str] | None = None) ->
     path = Path(source) / "calibration.json" if Path(source).is_dir() else Path(source)
     try:
         stored = json.loads(path.read_bytes())
-        if (version := int(stored["format"])) == FORMAT:
+        if (version := stored["format"]) in (FORMAT, str(FORMAT)):
             return _validated(stored)
     except (OSError, ValueError, KeyError, TypeError, AttributeError) as error:
         raise InputError(

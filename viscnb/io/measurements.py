@@ -12,7 +12,7 @@ from viscnb.physics.vocabulary import Array
 Values = dict[Column, dict[str, Array]]
 
 
-def read_measurements(body: Body, columns: list[Column]) -> tuple[Values, dict[int, str]]:
+def read_measurements(body: Body, columns: list[Column], report: list[str]) -> tuple[Values, dict[int, str]]:
     """Each filled column's values in our units, and a note for each row that holds a bound."""
     values, unitless = {}, []
     notes: dict[int, str] = {}
@@ -29,7 +29,7 @@ def read_measurements(body: Body, columns: list[Column]) -> tuple[Values, dict[i
         plain = np.where(numbers.bounds, np.nan, numbers.values)
         if column.role not in MEASURES:
             values[column] = {"": plain}
-        elif (units := _units(body, columns, column, numbers.units, filled)) is None:
+        elif (units := _units(body, columns, column, numbers.units, filled, report)) is None:
             unitless.append(column)
         else:
             values[column] = {}
@@ -43,21 +43,28 @@ def read_measurements(body: Body, columns: list[Column]) -> tuple[Values, dict[i
 
 
 def _units(
-    body: Body, columns: list[Column], column: Column, in_cells: dict[Unit, Array], filled: Array
+    body: Body, columns: list[Column], column: Column, in_cells: dict[Unit, Array], filled: Array, report: list[str]
 ) -> dict[Unit, Array] | None:
     """The rows in each unit, from the cells, a unit column to the right, or the header."""
     units = dict(in_cells)
     beside = columns[column.index + 1 : column.index + 2]
     if beside and beside[0].role == "unit":
         written = body.text(beside[0].index)
-        for text in set(written[filled]) - {"", "-"}:
+        foreign = []
+        for text in sorted(set(written[filled]) - {"", "-"}):
             rows = filled & (written == text)
             found = take_units(normalise(text))[0]
             if column.unit and not found:
-                continue  # such as a refinery's process unit
+                foreign.append(text)  # such as a refinery's process unit
+                continue
             if len(found) != 1:
                 raise body.error(int(rows.argmax()), beside[0].label, f"{text!r} is not a known unit. Correct it.")
             units[found[0]] = units.get(found[0], False) | rows
+        if foreign:
+            report.append(
+                f"The column {beside[0].label!r} holds text that is not a known unit, such as {foreign[0]!r}. "
+                f"{column.label!r} is read in its header's unit."
+            )
     for unit, rows in units.items():
         if unit.measures not in MEASURES[column.role or ""] or column.unit not in (None, unit):
             message = f"the unit {unit.symbol} does not match the header. Correct one of them."

@@ -67,7 +67,7 @@ class _Reader:
     report: list[str]
 
     def table(self) -> pd.DataFrame:
-        values, notes = read_measurements(self.body, self.columns)
+        values, notes = read_measurements(self.body, self.columns, self.report)
         kind = self._kind()
         temperatures = self._temperatures(values)
         properties = self._properties(values, temperatures, kind)
