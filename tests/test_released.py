@@ -3,6 +3,7 @@
 import io
 import json
 import os
+import re
 import subprocess
 import sys
 import tarfile
@@ -15,11 +16,11 @@ import viscnb
 from viscnb import notebook
 from viscnb.batch.notebooks import find_notebooks, read_notebook
 
-FIRST, SECOND = "54f99d4", "b927365"
+FIRST, SECOND, THIRD = "54f99d4", "b927365", "3983ac0"
 pytestmark = pytest.mark.released
 
 
-@pytest.fixture(scope="module", params=[FIRST, SECOND])
+@pytest.fixture(scope="module", params=[FIRST, SECOND, THIRD])
 def released(root, tmp_path_factory, request):
     """The whole tree of that commit."""
     try:
@@ -40,13 +41,13 @@ def as_released(released, *arguments):
 def test_its_notebooks_run_and_rerun_into_its_results(released, viscnb_command, invented_records, tmp_path):
     as_released(released, "-m", "viscnb", "run", "00", "05", "--out", tmp_path, "--jobs", 2)
     target = (tmp_path / "05_iraqi_crudes/tables/target.csv").read_bytes()
-    notebooks = sorted(released.glob("notebooks/0[1-8]*.ipynb"))
+    notebooks = sorted(released.glob("notebooks/[01]?_*.ipynb"))[1:]
     done = viscnb_command(
         "run", *notebooks, "--out", tmp_path, "--jobs", 2, "-p", "records", invented_records, "-p", "predictors", "sg"
     )
     assert done.returncode == 0, done.stderr
     runs = json.loads((tmp_path / "manifest.json").read_text(encoding="utf-8"))["runs"]
-    assert [run["earlier"] for run in runs] == [True, *[False] * 8]
+    assert [run["earlier"] for run in runs] == [True, *[False] * len(notebooks)]
     assert (tmp_path / "05_iraqi_crudes/tables/target.csv").read_bytes() == target
     assert not list(tmp_path.rglob("*.yours-*"))
 
@@ -67,7 +68,7 @@ def test_its_calibration_gives_its_estimates_for_its_template(released):
     now = viscnb.estimate(viscnb.read_samples(template), [0, 40, 100], calibration=released / "data")
     assert now.columns.tolist() == before.columns.tolist()
     # Beyond that a correction fades, which it did not at first.
-    inside = ~now["notes"].str.contains("outside the calibrated") | released.name.startswith(SECOND)
+    inside = ~now["notes"].str.contains("outside the calibrated") | (not released.name.startswith(FIRST))
     assert inside.sum() >= 9
     assert now["viscosity_cst"][inside].tolist() == pytest.approx(before["viscosity_cst"][inside].tolist(), rel=1e-5)
 
@@ -91,7 +92,7 @@ tables = [
 ]
 print(json.dumps([table.to_dict("list") for table in tables]))
 """
-second_only = pytest.mark.parametrize("released", [SECOND], indirect=True)
+after_the_first = pytest.mark.parametrize("released", [SECOND, THIRD], indirect=True)
 
 
 def is_central(column):
@@ -99,18 +100,18 @@ def is_central(column):
     return not column.startswith(("low_", "high_", "safe", "notes"))
 
 
-@second_only
+@after_the_first
 def test_its_central_results_are_unchanged(released, root):
     before, now = (json.loads(as_released(folder, "-c", RESULTS)) for folder in (released, root))
     for old, new in zip(before, now, strict=True):
-        assert list(old) == list(new)
+        assert list(old) == list(new)[: len(old)]
         for column in filter(is_central, old):
             is_number = isinstance(old[column][0], float)
             expected = pytest.approx(old[column], rel=2e-3, nan_ok=True) if is_number else old[column]
             assert new[column] == expected, column
 
 
-@second_only
+@after_the_first
 def test_its_case_gives_its_results_in_its_own_workbench_and_in_todays(released, viscnb_command, tmp_path):
     save = "import sys; from viscnb import notebook as nb; from viscnb.io.cases import case_bytes; "
     save += "open(sys.argv[1], 'wb').write(case_bytes(nb.open_case('', {'flow_m3_h': 450, 'units': 'field'})))"
@@ -126,7 +127,7 @@ def test_its_case_gives_its_results_in_its_own_workbench_and_in_todays(released,
         assert now[central].tolist() == pytest.approx(before[central].tolist(), rel=2e-3)
 
 
-@second_only
+@after_the_first
 def test_notebook_07_still_saves_all_its_files(released, viscnb_command, tmp_path):
     as_released(released, "-m", "viscnb", "run", "07", "--out", tmp_path / "before")
     assert viscnb_command("run", "07", "--out", tmp_path / "now").returncode == 0
@@ -136,10 +137,21 @@ def test_notebook_07_still_saves_all_its_files(released, viscnb_command, tmp_pat
         assert set(pd.read_csv(path)) <= set(now)
 
 
-@second_only
+@after_the_first
 def test_its_notebook_names_remain(released):
     names = as_released(released, "-c", "import viscnb.notebook as nb; print(*nb.__all__)").split()
     assert set(names) <= set(notebook.__all__)
+
+
+def test_every_import_in_its_notebooks_and_manual_still_works(released):
+    texts = [path.read_text(encoding="utf-8") for path in (released / "README.md", *released.glob("docs/*.md"))]
+    for path in released.glob("notebooks/*.ipynb"):
+        texts += ["".join(cell["source"]) for cell in json.loads(path.read_bytes())["cells"]]
+    if released.name.startswith(THIRD):
+        texts += [path.read_text(encoding="utf-8") for path in released.glob("docs/*.py")]
+    statements = set(re.findall(r"from viscnb[\w.]* import [\w, ]+", "\n".join(texts)))
+    assert len(statements) > 10
+    subprocess.run([sys.executable, "-c", "\n".join(sorted(statements))], check=True)
 
 
 def test_its_names_parameters_and_flags_remain(released, viscnb_command):
