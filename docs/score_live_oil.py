@@ -14,8 +14,8 @@ import numpy as np
 import pandas as pd
 
 from viscnb.analysis.estimation.oils import prepare
-from viscnb.analysis.live.estimates import live_columns
-from viscnb.analysis.live.path import Constants
+from viscnb.live.live_estimates import live_columns
+from viscnb.live.pressure_path import Constants
 from viscnb.physics import live
 from viscnb.physics.roots import invert
 from viscnb.quantities import SCF_STB_PER_SM3_SM3

@@ -4,7 +4,7 @@ from inspect import getdoc
 from pathlib import Path
 
 from viscnb.analysis.estimation.calibration import load_calibration
-from viscnb.analysis.estimation.routes import ROUTES
+from viscnb.analysis.estimation.methods import ROUTES
 from viscnb.physics.registry import MODELS
 
 

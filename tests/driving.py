@@ -82,7 +82,8 @@ def running_app(folder, command=(sys.executable, "-m", "viscnb")):
 def serving(notebook):
     """A command for `running_app` that serves another notebook in the workbench's place."""
     arguments = f"0, False, print, pathlib.Path({str(notebook)!r})"
-    return [sys.executable, "-u", "-c", f"import pathlib, viscnb.app; viscnb.app.serve({arguments})"]
+    code = f"import pathlib; from viscnb.workbench.server import serve; serve({arguments})"
+    return [sys.executable, "-u", "-c", code]
 
 
 def answer(area):

@@ -11,7 +11,7 @@ import ipywidgets as w
 from viscnb.io.bundled import NOTEBOOKS
 from viscnb.widgets.controls import Checks
 from viscnb.widgets.panel import Panel
-from viscnb.widgets.workbench import Workbench
+from viscnb.workbench.ui import Workbench
 
 NAMES = sorted(path.stem for path in NOTEBOOKS.glob("[0-9]*.ipynb"))
 
@@ -56,7 +56,7 @@ def other_values(control):
 
 SHOW = """\
 import pandas as pd
-from viscnb.widgets.page import Page
+from viscnb.notebook import Page
 Page().table(name, "A <caption>", pd.DataFrame({"double": [2 * x]}), answer=True)"""
 
 

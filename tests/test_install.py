@@ -84,4 +84,4 @@ def test_the_lowest_allowed_dependencies_run_the_notebooks_the_app_and_the_reade
     run(sys.executable, "-m", "uv", "pip", "install", "--python", tools / "python", "-e", checkout, *for_tests)
     run(tools / "viscnb", "run", "--out", "results", "--jobs", "2", cwd=tmp_path)
     assert WIDGET in workbench_page(tmp_path, tools / "viscnb")
-    run(tools / "pytest", "-q", "--disable-warnings", "viscnb", "tests/io/sheets", cwd=checkout)
+    run(tools / "pytest", "-q", "--disable-warnings", "viscnb", "tests/reader", cwd=checkout)

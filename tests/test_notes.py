@@ -10,8 +10,8 @@ import pytest
 import viscnb
 from viscnb.notes import NoteText, RowNotes, in_words, is_serious, merged, minor, warning
 from viscnb.quantities import QUANTITIES
-from viscnb.reports import html
 from viscnb.units import METRIC, Units
+from viscnb.widgets import html
 
 FIELD = Units("field")
 METRIC_WORDS = ("°C", " K", " mm", " km", " bar", "m³", " m.", " m,", "W/(")

@@ -11,10 +11,10 @@ from example_lines import OIL_ALONE, oil, random_case
 from notebook_tools import run_cells
 
 import viscnb
-from viscnb.case import Case, Settings
-from viscnb.io.cases import case_bytes
 from viscnb.units import number
-from viscnb.widgets.workbench import Workbench
+from viscnb.workbench.case import Case, Settings
+from viscnb.workbench.case_files import case_bytes
+from viscnb.workbench.ui import Workbench
 
 ROUNDING = 1 + 1e-6
 

@@ -3,23 +3,49 @@
 The names in `__all__` are the public interface. `viscnb.notebook` holds what notebooks need besides.
 """
 
-from viscnb.analysis.blends import blend, diluent_needed, temperature_needed
+import sys
+from typing import TYPE_CHECKING
+
 from viscnb.analysis.catalogue import models
 from viscnb.analysis.estimation.estimates import estimate
 from viscnb.analysis.estimation.history_checks import check_history
-from viscnb.analysis.live.estimates import estimate_live
-from viscnb.analysis.transport.flows import largest_flow
-from viscnb.analysis.transport.maps import design_map
-from viscnb.analysis.transport.network import gathering_network
-from viscnb.analysis.transport.pipe import pipe_flow
-from viscnb.analysis.transport.profile import line_profile
-from viscnb.analysis.transport.thinning import estimate_blend, recommended_diluent, recommended_temperature
-from viscnb.design import design_line
 from viscnb.errors import InputError, RangeWarning, SheetWarning
-from viscnb.io.reader import read_cells, read_samples
+from viscnb.lazy import load_on_first_use
 from viscnb.physics.heat import buried_pipe_u
 from viscnb.physics.registry import predict
+from viscnb.released import OldPathFinder
 from viscnb.version import __version__ as __version__
+
+# The papers need none of these, so each is imported when it is first used.
+if TYPE_CHECKING:
+    from viscnb.analysis.blending.thinning import estimate_blend, recommended_diluent, recommended_temperature
+    from viscnb.analysis.blends import blend, diluent_needed, temperature_needed
+    from viscnb.line.design_line import design_line
+    from viscnb.line.flows import largest_flow
+    from viscnb.line.level_pipe import pipe_flow
+    from viscnb.line.maps import design_map
+    from viscnb.line.network import gathering_network
+    from viscnb.line.profile import line_profile
+    from viscnb.live.live_estimates import estimate_live
+    from viscnb.reader.read import read_cells, read_samples
+else:
+    __getattr__, __dir__ = load_on_first_use(
+        __name__,
+        {
+            "viscnb.analysis.blending.thinning": ["estimate_blend", "recommended_diluent", "recommended_temperature"],
+            "viscnb.analysis.blends": ["blend", "diluent_needed", "temperature_needed"],
+            "viscnb.line.design_line": ["design_line"],
+            "viscnb.line.flows": ["largest_flow"],
+            "viscnb.line.level_pipe": ["pipe_flow"],
+            "viscnb.line.maps": ["design_map"],
+            "viscnb.line.network": ["gathering_network"],
+            "viscnb.line.profile": ["line_profile"],
+            "viscnb.live.live_estimates": ["estimate_live"],
+            "viscnb.reader.read": ["read_cells", "read_samples"],
+        },
+    )
+
+sys.meta_path.append(OldPathFinder())
 
 __all__ = [
     "InputError",

@@ -17,7 +17,6 @@ from viscnb.errors import InputError
 from viscnb.io.export import csv_bytes, csv_text, table_bytes, write_whole
 from viscnb.io.fetch import URL, cache_path
 from viscnb.io.parameters import as_numbers, as_pairs, as_temperatures
-from viscnb.io.reader import read_file
 
 _MOMENT_S = 0.5
 _FILE = click.Path(dir_okay=False, path_type=Path)
@@ -154,6 +153,8 @@ def _read_history(path: Path, arguments: dict[str, Any]) -> pd.DataFrame:
 @_reading_options
 def read(file: Path, **flags: Any) -> None:
     """List each value that viscnb takes from a file, with its cell."""
+    from viscnb.reader.read import read_file
+
     with _saying(f"Reading {file.name}…"):
         samples = read_file(file, **_reading_arguments(**flags))
     for remark in samples.table.attrs["report"]:
@@ -169,7 +170,7 @@ def calibrate(records: Path, out: Path, force: bool) -> None:
     """Fit and cross-validate the routes on ADIOS records (a JSON file, a folder or a zip)."""
     from viscnb.analysis import scoreboard
     from viscnb.analysis.estimation import fitting
-    from viscnb.io.adios import read_records
+    from viscnb.reader.adios import read_records
 
     files = [out / "calibration.json", out / "scoreboard.csv"]
     _refuse_to_replace(files, force)
@@ -206,7 +207,7 @@ def fetch_oils(url: str, force: bool) -> None:
 def app(no_browser: bool, port: int | None) -> None:
     """Open the workbench: from your own file to a report, with no code."""
     click.echo("Starting the workbench…", err=True)
-    from viscnb.app import serve
+    from viscnb.workbench.server import serve
 
     serve(port, open_browser=not no_browser, announce=click.echo)
 

@@ -3,42 +3,90 @@
 Users' copies of the notebooks import these names, so they stay from one release to the next.
 """
 
-from collections.abc import Mapping
-from dataclasses import fields, replace
-from typing import Any
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
-from viscnb.analysis.decision import Decision, as_example, example_case
 from viscnb.analysis.estimation.statistics import aad, error_summary
 from viscnb.analysis.papers.libyan_blends import scores as libyan_blend_scores
-from viscnb.case import Case, Settings
-from viscnb.errors import InputError, require_choice
+from viscnb.errors import require_choice
 from viscnb.io.bundled import DATA, dataset
-from viscnb.io.cases import read_case
-from viscnb.io.elevation import read_elevation
 from viscnb.io.fetch import find_records
 from viscnb.io.parameters import as_flag, as_names, as_numbers, as_pairs, as_span
+from viscnb.lazy import load_on_first_use
 from viscnb.physics.density import density
-from viscnb.plots import Bars, Chart, Guide, Line, Points, decisions, style
-from viscnb.plots.network import network_figure
-from viscnb.plots.oils import dilution_chart
-from viscnb.plots.papers import curves_chart, gravity_chart, model_lines, parity_chart, residuals_chart, scales_chart
-from viscnb.plots.scores import ranking_chart
+from viscnb.plots import Bars, Chart, Guide, Line, Points, style
+from viscnb.plots.paper_charts import (
+    curves_chart,
+    gravity_chart,
+    model_lines,
+    parity_chart,
+    residuals_chart,
+    scales_chart,
+)
+from viscnb.plots.score_charts import ranking_chart
 from viscnb.quantities import title
-from viscnb.reports import words
-from viscnb.reports.case import build_report
-from viscnb.widgets.additive import additive_panel
-from viscnb.widgets.blends import blends_panel
-from viscnb.widgets.converter import converter_panel
-from viscnb.widgets.curves import curves_panel
-from viscnb.widgets.fractions import fractions_panel
-from viscnb.widgets.gravity import gravity_panel
-from viscnb.widgets.page import Page
-from viscnb.widgets.properties import properties_panel
-from viscnb.widgets.regression import regression_panel
-from viscnb.widgets.scores import scores_panel
-from viscnb.widgets.workbench import Workbench
+from viscnb.widgets.results_page import ResultsPage
+
+# A notebook needs few of these, so each is imported when it is first used.
+if TYPE_CHECKING:
+    from viscnb.line.network_chart import network_figure
+    from viscnb.line.routes.elevation import read_elevation
+    from viscnb.plots.oil_charts import dilution_chart
+    from viscnb.widgets.additive_panel import additive_panel
+    from viscnb.widgets.blends_panel import blends_panel
+    from viscnb.widgets.converter_panel import converter_panel
+    from viscnb.widgets.curves_panel import curves_panel
+    from viscnb.widgets.fractions_panel import fractions_panel
+    from viscnb.widgets.gravity_panel import gravity_panel
+    from viscnb.widgets.properties_panel import properties_panel
+    from viscnb.widgets.regression_panel import regression_panel
+    from viscnb.widgets.scores_panel import scores_panel
+    from viscnb.workbench.case_report import Report
+    from viscnb.workbench.ui.in_notebooks import (
+        Case,
+        Decision,
+        Settings,
+        Workbench,
+        as_example,
+        build_report,
+        decisions,
+        open_case,
+        settings_from,
+        words,
+    )
+else:
+    __getattr__, __dir__ = load_on_first_use(
+        __name__,
+        {
+            "viscnb.line.network_chart": ["network_figure"],
+            "viscnb.line.routes.elevation": ["read_elevation"],
+            "viscnb.plots.oil_charts": ["dilution_chart"],
+            "viscnb.widgets.additive_panel": ["additive_panel"],
+            "viscnb.widgets.blends_panel": ["blends_panel"],
+            "viscnb.widgets.converter_panel": ["converter_panel"],
+            "viscnb.widgets.curves_panel": ["curves_panel"],
+            "viscnb.widgets.fractions_panel": ["fractions_panel"],
+            "viscnb.widgets.gravity_panel": ["gravity_panel"],
+            "viscnb.widgets.properties_panel": ["properties_panel"],
+            "viscnb.widgets.regression_panel": ["regression_panel"],
+            "viscnb.widgets.scores_panel": ["scores_panel"],
+            "viscnb.workbench.ui.in_notebooks": [
+                "Case",
+                "Decision",
+                "Settings",
+                "Workbench",
+                "as_example",
+                "build_report",
+                "decisions",
+                "open_case",
+                "settings_from",
+                "words",
+            ],
+        },
+    )
 
 __all__ = [
     "DATA",
@@ -95,6 +143,29 @@ __all__ = [
 ]
 
 
+class Page(ResultsPage):
+    """A notebook's results: shown in the cell, and saved as files when there is a folder for them.
+
+    Creating a page also makes viscnb's warnings show as notes, without a line of source code.
+    """
+
+    def figures(self, report: Report, *names: str) -> None:
+        """Show the named figures of a case's report. If the report lacks one, its answer explains why."""
+        from viscnb.workbench.ui.in_notebooks import show_figures
+
+        show_figures(self, report, names)
+
+    def checks(self, report: Report) -> None:
+        """Show the checks of a report's line."""
+        self.formatted_answer(report.checks_html, "The line's checks.")
+
+    def report(self, decision: Decision) -> None:
+        """Show a whole case, as the workbench's Report button writes it."""
+        from viscnb.workbench.ui.in_notebooks import show_report
+
+        show_report(self, decision)
+
+
 def chosen_oil(name: Any, table: pd.DataFrame, what: str = "oil") -> str:
     """The oil that a notebook's parameter names.
 
@@ -128,73 +199,3 @@ def chosen_oil(name: Any, table: pd.DataFrame, what: str = "oil") -> str:
         return str(name)
     with_result = table[table["method"] != "none"] if "method" in table else table
     return (with_result if len(with_result) else table)["sample"].iloc[0]
-
-
-def settings_from(parameters: Mapping[str, Any], start: Settings | None = None) -> Settings:
-    """The settings that a notebook's parameters give.
-
-    Parameters
-    ----------
-    parameters : dict
-        Each one that is not None replaces the setting of its name. Other names are ignored, so `globals()` will do.
-    start : Settings, optional
-        The settings to start from. By default they are the worked example's.
-
-    Returns
-    -------
-    Settings
-        In metric units.
-
-    Raises
-    ------
-    InputError
-        If a value has the wrong type.
-
-    Examples
-    --------
-    >>> from viscnb.notebook import settings_from
-    >>> settings_from({"inlet_c": "60"}).inlet_c
-    60.0
-    """
-    given = {entry.name: parameters.get(entry.name) for entry in fields(Settings)}
-    return (start or Settings()).changed(**{name: value for name, value in given.items() if value is not None})
-
-
-def open_case(case_file: str, parameters: Mapping[str, Any]) -> Case:
-    """A saved case, with a notebook's parameters in place of its settings.
-
-    Parameters
-    ----------
-    case_file : str
-        A file from the workbench's Save case. If it is empty, the worked example is taken.
-    parameters : dict
-        As in `settings_from`.
-
-    Returns
-    -------
-    Case
-        Its samples, settings, history and route.
-
-    Raises
-    ------
-    InputError
-        If the file is not a case, a value has the wrong type, or U is given both directly and by the burial.
-
-    Examples
-    --------
-    >>> from viscnb.notebook import open_case
-    >>> open_case("", {"stations": "auto"}).settings.stations
-    'auto'
-    """
-    case = read_case(case_file) if case_file else example_case()
-    given = {name for name, value in parameters.items() if value is not None}
-    # A parameter must count, so it switches off what would override it.
-    if given & {"pumps_km", "heaters_km"}:
-        case = case.changed(stations="own")
-    if "u_w_m2_k" in given:
-        case = case.changed(depth_m=None)
-    settings = settings_from(parameters, case.settings)
-    idle = sorted(given & settings.unused() & {"u_w_m2_k", "soil_w_m_k", "insulation_mm"})
-    if idle:
-        raise InputError(f"{idle[0]} would not be used. Give u_w_m2_k, or else depth_m with the soil and insulation.")
-    return replace(case, settings=settings)

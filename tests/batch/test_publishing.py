@@ -16,8 +16,8 @@ from notebook_tools import SHOW, small_notebook, snapshot
 from viscnb import InputError
 from viscnb.batch import runner
 from viscnb.batch.manifest import Run
+from viscnb.batch.output_folder import check_folder, publish
 from viscnb.batch.plan import make_plan
-from viscnb.batch.results import check_folder, publish
 
 pytestmark = pytest.mark.filterwarnings("ignore::viscnb.SheetWarning")
 
@@ -72,7 +72,7 @@ KILLED = """
 import os, pathlib, sys
 sys.modules["rfc3987_syntax"] = None  # slow to load
 from viscnb.batch.manifest import Run
-from viscnb.batch.results import publish
+from viscnb.batch.output_folder import publish
 real, left = pathlib.Path.rename, int(sys.argv[3])
 def rename(path, target):
     global left

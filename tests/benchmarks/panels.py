@@ -14,10 +14,10 @@ from notebook_tools import NAMES, run_cells
 from playwright.sync_api import sync_playwright
 from timing import report, took
 
-from viscnb.case import Case, Settings
 from viscnb.widgets.panel import Panel
-from viscnb.widgets.workbench import Workbench
-from viscnb.widgets.workbench.frame import STEPS
+from viscnb.workbench.case import Case, Settings
+from viscnb.workbench.ui import Workbench
+from viscnb.workbench.ui.frame import STEPS
 
 CHANGES = 16
 # Moves the first slider, or else the first box or menu, and waits until the result has been drawn and painted.

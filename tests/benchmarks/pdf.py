@@ -6,7 +6,7 @@ import pdfplumber
 import pdfs
 from timing import report, seconds
 
-from viscnb.io.reader import read_file
+from viscnb.reader.read import read_file
 
 
 def _tables(content):

@@ -10,7 +10,7 @@ pytestmark = pytest.mark.browser
 CELL = """
 import time, ipywidgets as w
 from viscnb.plots import Chart, Line
-from viscnb.widgets.live import LiveChart
+from viscnb.widgets.browser_chart import LiveChart
 
 def take(x, y):
     with plot.saying("Thinking…"):

@@ -11,7 +11,7 @@ import pytest
 from driving import answer, ask_descendants, chart, enter, still_running, upload
 from playwright.sync_api import expect
 
-from viscnb.app.tabs import GRACE_S
+from viscnb.workbench.server.tabs import GRACE_S
 
 pytestmark = pytest.mark.browser
 

@@ -11,7 +11,7 @@ import pytest
 
 from viscnb import InputError
 from viscnb.io import fetch
-from viscnb.io.adios import record_digests
+from viscnb.reader.adios import record_digests
 
 
 @pytest.fixture

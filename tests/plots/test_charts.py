@@ -10,10 +10,10 @@ from plotly import graph_objects
 
 from viscnb import gathering_network
 from viscnb.io.bundled import dataset
+from viscnb.line.network_chart import network_figure
 from viscnb.physics.registry import MODELS
 from viscnb.plots import Band, Bars, Chart, Guide, Line, Points, Region, figure, style
 from viscnb.plots.browser import plotly_spec
-from viscnb.plots.network import network_figure
 from viscnb.plots.ticks import fit_axis, plain
 
 T = np.linspace(0, 80, 30)

@@ -9,16 +9,15 @@ import pandas as pd
 import pytest
 from notebook_tools import NAMES, other_values, run_cells
 
+from viscnb.notebook import Page
 from viscnb.notes import NoteText, notes_table, warning
 from viscnb.physics.blending import RULES
 from viscnb.physics.registry import MODELS
 from viscnb.plots import Chart
-from viscnb.reports import html
 from viscnb.units import METRIC, Units
-from viscnb.widgets import controls
-from viscnb.widgets.page import Page
+from viscnb.widgets import controls, html
 from viscnb.widgets.panel import Panel, View
-from viscnb.widgets.workbench import Workbench
+from viscnb.workbench.ui import Workbench
 
 FIELD = Units("field")
 PAPERS = [name for name in NAMES if "01" <= name[:2] <= "05"]

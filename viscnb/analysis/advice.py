@@ -8,12 +8,12 @@ import pandas as pd
 from numpy.polynomial.polynomial import polyval
 
 from viscnb.analysis.estimation.calibration import load_calibration
-from viscnb.analysis.estimation.cases import build_cases
 from viscnb.analysis.estimation.correlations import ASSAY_SCALES
 from viscnb.analysis.estimation.estimates import estimate_cases
 from viscnb.analysis.estimation.history import members_for
 from viscnb.analysis.estimation.oils import Oils, prepare
-from viscnb.analysis.estimation.switches import gravity_scale
+from viscnb.analysis.estimation.queries import build_cases
+from viscnb.analysis.estimation.smooth_steps import gravity_scale
 from viscnb.notes import NoteText, minor
 from viscnb.physics.registry import MODELS
 from viscnb.quantities import PROPERTIES, Array

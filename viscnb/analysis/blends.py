@@ -6,10 +6,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from viscnb.analysis.blending.blend import BOUNDS, Blend, diluted
+from viscnb.analysis.blending.components import ADDITIVE, Components
+from viscnb.analysis.blending.thinning import ALREADY_MET, DILUENT_GRID_PCT, HEATING_GRID_C, first_below
 from viscnb.analysis.estimation.estimates import temperature_list
-from viscnb.analysis.transport.blend import BOUNDS, Blend, diluted
-from viscnb.analysis.transport.components import ADDITIVE, Components
-from viscnb.analysis.transport.thinning import ALREADY_MET, DILUENT_GRID_PCT, HEATING_GRID_C, first_below
 from viscnb.errors import InputError
 from viscnb.inputs import check_number
 from viscnb.notes import NoteText, notes_table, refusal

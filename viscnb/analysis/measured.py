@@ -52,3 +52,10 @@ def keep_usable(table: pd.DataFrame, everyone: pd.Series, least: int, needs: str
         more = ", …" if len(dropped) > _MOST_LISTED else ""
         warn(f"Left out, for want of {needs}: {', '.join(dropped[:_MOST_LISTED])}{more}.", SheetWarning)
     return table.reset_index(drop=True)
+
+
+def read_file(file: str) -> pd.DataFrame:
+    """The samples in a user's file. The reader is imported here, so that a notebook without a file never loads it."""
+    from viscnb.reader.read import read_samples
+
+    return read_samples(file)

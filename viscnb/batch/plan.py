@@ -10,7 +10,6 @@ from typing import Any
 from viscnb.batch.notebooks import WORKBENCH, Notebook, find_notebooks
 from viscnb.batch.sweep import Sweep, read_sweep
 from viscnb.errors import InputError, require_choice
-from viscnb.io.cases import read_case
 from viscnb.io.fetch import records_path
 
 _FIRST_ADDED_LATER = "09"  # than the sweeps' format 1
@@ -115,6 +114,8 @@ def _job(notebook: Notebook, given: Mapping[str, Any], case: str) -> Job:
             if path:
                 inputs[name] = digest(path)
         if notebook.name == WORKBENCH and values.get("case_file"):
+            from viscnb.workbench.case_files import read_case
+
             read_case(values["case_file"])
     except InputError as error:
         raise InputError(f"{f'{case}/{notebook.name}'.lstrip('/')}: {error}") from None

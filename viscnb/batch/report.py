@@ -18,7 +18,7 @@ from pygments.formatters import HtmlFormatter
 from viscnb.batch.manifest import Run, versions
 from viscnb.io.export import csv_bytes
 from viscnb.quantities import UNITS
-from viscnb.reports import html
+from viscnb.widgets import html
 
 # Up to this many runs, the figures are inside index.html, so that the one file can be forwarded.
 _MOST_EMBEDDED = 24
@@ -69,7 +69,7 @@ def index_page(located: Located, sweep: bytes) -> str:
         (run, [] if run.error else _items(run, root), run.path(root, ".html").exists()) for run, root in located
     ]
     is_short = len(sections) <= _MOST_EMBEDDED
-    return html.TEMPLATES.get_template("index.html").render(
+    return html.TEMPLATES.get_template("batch/templates/index.html").render(
         title="viscnb report",
         sections=sections,
         openings=[_opening(items) if is_short else [] for _, items, _ in sections],
@@ -134,7 +134,7 @@ def write_notebook_html(run: Run, root: Path) -> None:
             # The other notebooks may not be part of this report.
             cell.source = re.sub(r"\[([^]]+)\]\([^)]+\.ipynb\)", r"\1", source)
     body, _ = _exporter().from_notebook_node(notebook)
-    page = html.TEMPLATES.get_template("page.html").render(
+    page = html.TEMPLATES.get_template("widgets/templates/page.html").render(
         title=run.title, body=body, css=HtmlFormatter().get_style_defs(".highlight")
     )
     run.path(root, ".html").write_bytes(page.encode())

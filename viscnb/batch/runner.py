@@ -20,9 +20,9 @@ from jupyter_client.kernelspec import KernelSpec, KernelSpecManager
 from tqdm import tqdm
 
 from viscnb.batch.manifest import Run
+from viscnb.batch.output_folder import check_folder, publish
 from viscnb.batch.plan import Job
 from viscnb.batch.report import write_notebook_html
-from viscnb.batch.results import check_folder, publish
 from viscnb.batch.scratch import keep, scratch_folder
 from viscnb.errors import InputError
 

@@ -11,10 +11,6 @@ import yaml
 
 from viscnb.errors import InputError, SheetWarning, require_choice, warn
 from viscnb.io.parameters import as_names
-from viscnb.io.sheets.formats.decoding import decode
-from viscnb.io.sheets.formats.files import read_grid
-from viscnb.io.sheets.formats.source import load
-from viscnb.io.sheets.grid import as_text, listed
 
 FORMAT = "1"
 MAX_CASES = 1000
@@ -55,6 +51,9 @@ def _check_count(path: Path, count: int) -> None:
 
 
 def _yaml(path: Path, report: list[str]) -> Sweep:
+    from viscnb.reader.formats.decoding import decode
+    from viscnb.reader.formats.source import load
+
     try:
         document = yaml.load(decode(load(path)[0], None, path.name, report), _Loader) or []
     except (yaml.YAMLError, RecursionError) as error:
@@ -86,6 +85,9 @@ def _crossed(path: Path, cases: Any, grid: Any) -> list[dict[str, Any]]:
 
 
 def _table(path: Path, report: list[str]) -> Sweep:
+    from viscnb.reader.formats.files import read_grid
+    from viscnb.reader.grid import as_text, listed
+
     grid = read_grid(path, _names_in, report)
     rows = [
         (grid.lines[row], [as_text(cell) for cell in grid.cells[row, : grid.lengths[row]]]) for row in range(len(grid))

@@ -1,1 +1,1 @@
-"""Files in and out: lab sheets, ADIOS records, bundled data and exports."""
+"""The data that ships with viscnb, the tables that it exports, and the parameters that it is given."""

@@ -6,8 +6,8 @@ import time
 from pathlib import Path
 
 from viscnb.errors import InputError, SheetWarning, warn
-from viscnb.io.adios import Records, read_records, record_digests
 from viscnb.io.bundled import DATA
+from viscnb.io.oil_records import Records
 
 COMMIT = "ca22bdb009e094b55df2d8736ec4454e46175b67"
 URL = f"https://github.com/NOAA-ORR-ERD/noaa-oil-data/archive/{COMMIT}.zip"
@@ -24,6 +24,8 @@ def cache_path() -> Path:
 
 def fetch_oils(url: str = URL) -> tuple[Path, Records]:
     """Download the archive. It enters the cache only once it has been read through and checked."""
+    from viscnb.reader.adios import read_records
+
     target = cache_path()
     target.parent.mkdir(parents=True, exist_ok=True)
     with tempfile.TemporaryDirectory(dir=target.parent, prefix="download-") as folder:
@@ -58,6 +60,8 @@ def _download(url: str, path: Path) -> None:
 
 def _check_content(url: str, archive: Path) -> None:
     """GitHub does not promise the same archive bytes twice, so each record's content is checked."""
+    from viscnb.reader.adios import record_digests
+
     known = set(KNOWN_DIGESTS.read_text(encoding="ascii").split())
     missing = known - set(record_digests(archive))
     if missing == known and url != URL:
@@ -103,4 +107,8 @@ def find_records(records: str = "") -> Records | None:
     None
     """
     path = records_path(records)
-    return read_records(path) if path else None
+    if path is None:
+        return None
+    from viscnb.reader.adios import read_records
+
+    return read_records(path)

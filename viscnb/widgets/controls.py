@@ -9,8 +9,8 @@ import traitlets
 
 from viscnb.errors import require_choice
 from viscnb.io.parameters import as_number
-from viscnb.reports import html
 from viscnb.units import METRIC, Units
+from viscnb.widgets import html
 
 
 def look(label: str, label_px: int = 130) -> dict[str, Any]:

@@ -11,7 +11,7 @@ from viscnb.plots import figure
 from viscnb.plots.drawing import render
 from viscnb.units import METRIC, Units
 from viscnb.widgets import controls as parts
-from viscnb.widgets.results import ResultArea, View
+from viscnb.widgets.result_area import ResultArea, View
 
 __all__ = ["Panel", "View"]
 STILL_TEXT = "A live panel: open this notebook in JupyterLab."

@@ -11,8 +11,8 @@ from viscnb.analysis.estimation import blend_error, fitting, trials
 from viscnb.analysis.estimation.calibration import load_calibration
 from viscnb.analysis.estimation.statistics import error_summary, interval_summary
 from viscnb.analysis.papers import lecture
-from viscnb.io.adios import read_records
 from viscnb.io.bundled import DATA, dataset
+from viscnb.reader.adios import read_records
 
 
 @pytest.fixture(scope="module")

@@ -8,8 +8,8 @@ import pytest
 
 from viscnb import estimate, predict, read_samples
 from viscnb.analysis.estimation.calibration import load_calibration
-from viscnb.io.adios import read_records
 from viscnb.io.bundled import dataset
+from viscnb.reader.adios import read_records
 
 
 def one(t, **oil):
@@ -70,7 +70,7 @@ def test_a_crudes_slice_covers_four_in_five_or_the_estimate_says_that_it_may_not
 
 
 def test_kelvin_under_a_celsius_header(root):
-    row = estimate(read_samples(root / "tests/io/sheets/files/unit-slip.csv"), 15).iloc[0]
+    row = estimate(read_samples(root / "tests/reader/files/unit-slip.csv"), 15).iloc[0]
     assert "Is it in kelvin, and so 15 °C?" in row["notes"]
     assert (row["method"], row["viscosity_cst"] < 100) == ("gravity alone", True)
 

@@ -6,9 +6,9 @@ import pytest
 
 from viscnb import InputError, RangeWarning, predict
 from viscnb.analysis.papers import abdullah, lecture, majeed, valeev
-from viscnb.io.adios import read_records
 from viscnb.physics import properties, quality
 from viscnb.physics.walther import C_100F
+from viscnb.reader.adios import read_records
 
 
 def sheet(tmp_path, header, rows):

@@ -9,7 +9,7 @@ import pandas as pd
 from viscnb.analysis.estimation.calibration import Calibration, load_calibration
 from viscnb.analysis.estimation.statistics import error_summary, interval_summary
 from viscnb.analysis.estimation.trials import FOLDS, fold_of
-from viscnb.io.adios import Records
+from viscnb.io.oil_records import Records
 from viscnb.physics.blending import RECOMMENDED, RULES, contrast, rebase
 from viscnb.physics.properties import molar_mass_from_viscosity
 from viscnb.physics.registry import MODELS

@@ -10,10 +10,10 @@ from typing import Any
 import numpy as np
 
 from viscnb.analysis.estimation import extrapolation
-from viscnb.analysis.estimation.cases import BETWEEN, COLDER, WALTHER_SLOPE, Cases
 from viscnb.analysis.estimation.correlations import ASSAY_SCALES, WAX_GUESSES, Terms, Typical
+from viscnb.analysis.estimation.methods import ROUTES
 from viscnb.analysis.estimation.older_calibrations import OLDER_FORMATS, RETIRED_TERMS
-from viscnb.analysis.estimation.routes import ROUTES
+from viscnb.analysis.estimation.queries import BETWEEN, COLDER, WALTHER_SLOPE, Cases
 from viscnb.errors import InputError, describe
 from viscnb.io.bundled import DATA
 from viscnb.physics.walther import chart_y, from_chart

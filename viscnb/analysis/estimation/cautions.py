@@ -3,10 +3,10 @@
 import numpy as np
 
 from viscnb.analysis.estimation.calibration import Calibration
-from viscnb.analysis.estimation.cases import BETWEEN, STEEPEST_LIQUID, WARMER, Cases
 from viscnb.analysis.estimation.correlations import wax_in_reading
+from viscnb.analysis.estimation.methods import NO_ROUTE, ROUTES, Route
 from viscnb.analysis.estimation.oils import SAME_TEMPERATURE_K, Oils
-from viscnb.analysis.estimation.routes import NO_ROUTE, ROUTES, Route
+from viscnb.analysis.estimation.queries import BETWEEN, STEEPEST_LIQUID, WARMER, Cases
 from viscnb.analysis.estimation.uncertainty import COLD_C, NEAR_POUR_K, may_hold_wax
 from viscnb.notes import Amount, RowNotes, minor, warning
 from viscnb.quantities import Array

@@ -10,8 +10,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 from numpy.polynomial.polynomial import polyval
 
-from viscnb.analysis.estimation.cases import FITTED_C, Cases
-from viscnb.analysis.estimation.switches import colder_than, gravity_scale, lightness, ramp
+from viscnb.analysis.estimation.queries import FITTED_C, Cases
+from viscnb.analysis.estimation.smooth_steps import colder_than, gravity_scale, lightness, ramp
 from viscnb.physics.density import rankine
 from viscnb.physics.registry import MODELS
 from viscnb.physics.walther import chart_x, chart_y

@@ -7,12 +7,12 @@ import numpy as np
 import pandas as pd
 
 from viscnb.analysis.estimation.calibration import Calibration, load_calibration
-from viscnb.analysis.estimation.cases import build_cases
 from viscnb.analysis.estimation.cautions import GEL, NEAR_GEL, general_notes, route_notes
 from viscnb.analysis.estimation.history import Adjustments, as_history, learn
+from viscnb.analysis.estimation.methods import NO_ROUTE, ROUTES, choose_routes
 from viscnb.analysis.estimation.oils import Oils, prepare
+from viscnb.analysis.estimation.queries import build_cases
 from viscnb.analysis.estimation.reading_checks import note_odd_readings
-from viscnb.analysis.estimation.routes import NO_ROUTE, ROUTES, choose_routes
 from viscnb.analysis.estimation.uncertainty import NEAR_POUR_K
 from viscnb.inputs import check_list
 from viscnb.notes import RowNotes, minor, notes_table

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from viscnb.analysis.estimation.cases import Cases
+from viscnb.analysis.estimation.queries import Cases
 from viscnb.quantities import Array
 
 Ranges = dict[str, list[float]]

@@ -10,13 +10,13 @@ from numpy.polynomial.polynomial import polyfit
 from viscnb.analysis.estimation import correlations, uncertainty
 from viscnb.analysis.estimation.blend_error import fit_blend_error
 from viscnb.analysis.estimation.calibration import Calibration, Fit
-from viscnb.analysis.estimation.cases import COLDER, Cases
 from viscnb.analysis.estimation.correlations import ASSAY_SCALES, Terms
-from viscnb.analysis.estimation.routes import ROUTES
-from viscnb.analysis.estimation.switches import gravity_scale
+from viscnb.analysis.estimation.methods import ROUTES
+from viscnb.analysis.estimation.queries import COLDER, Cases
+from viscnb.analysis.estimation.smooth_steps import gravity_scale
 from viscnb.analysis.estimation.trials import FOLDS, HOMES, Trial, datasets, fold_of, make_trials
 from viscnb.errors import InputError
-from viscnb.io.adios import Records
+from viscnb.io.oil_records import Records
 from viscnb.physics.walther import chart_y, from_chart
 from viscnb.quantities import Array
 

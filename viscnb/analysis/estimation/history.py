@@ -11,11 +11,10 @@ import numpy as np
 import pandas as pd
 
 from viscnb.analysis.estimation.calibration import Calibration
-from viscnb.analysis.estimation.cases import COLDER, Cases, build_cases
 from viscnb.analysis.estimation.copies import SAME_SG, find_originals
+from viscnb.analysis.estimation.methods import ROUTES, Route, choose_routes
 from viscnb.analysis.estimation.oils import Oils, prepare
-from viscnb.analysis.estimation.routes import ROUTES, Route, choose_routes
-from viscnb.io.reader import read_samples
+from viscnb.analysis.estimation.queries import COLDER, Cases, build_cases
 from viscnb.physics.walther import chart_x, chart_y
 from viscnb.quantities import Array
 
@@ -78,7 +77,11 @@ def as_history(history: Any) -> Oils:
     """A table or a file of earlier samples, screened."""
     if isinstance(history, Oils):
         return history
-    return prepare(history if isinstance(history, pd.DataFrame) else read_samples(history))
+    if not isinstance(history, pd.DataFrame):
+        from viscnb.reader.read import read_samples
+
+        history = read_samples(history)
+    return prepare(history)
 
 
 def learn(oils: Oils, past: Oils, calibration: Calibration, routes: Array | None = None) -> Adjustments:

@@ -7,11 +7,11 @@ import numpy as np
 import pandas as pd
 
 from viscnb.analysis.estimation.calibration import Calibration, load_calibration
-from viscnb.analysis.estimation.cases import build_cases
 from viscnb.analysis.estimation.fitting import HeldOut
 from viscnb.analysis.estimation.history import as_history, learn
+from viscnb.analysis.estimation.methods import ROUTES, choose_routes
 from viscnb.analysis.estimation.oils import Oils, prepare
-from viscnb.analysis.estimation.routes import ROUTES, choose_routes
+from viscnb.analysis.estimation.queries import build_cases
 from viscnb.analysis.estimation.statistics import error_summary, interval_summary
 from viscnb.analysis.estimation.trials import fold_of
 from viscnb.io.bundled import dataset

@@ -8,9 +8,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from viscnb.analysis.estimation.cases import Cases
 from viscnb.analysis.estimation.correlations import Typical
-from viscnb.analysis.estimation.switches import colder_than, ramp
+from viscnb.analysis.estimation.queries import Cases
+from viscnb.analysis.estimation.smooth_steps import colder_than, ramp
 from viscnb.physics.walther import chart_y
 from viscnb.quantities import Array
 

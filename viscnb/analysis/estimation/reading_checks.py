@@ -3,10 +3,10 @@
 import numpy as np
 
 from viscnb.analysis.estimation.calibration import Calibration
-from viscnb.analysis.estimation.cases import build_cases
 from viscnb.analysis.estimation.correlations import usual_slope
+from viscnb.analysis.estimation.methods import ROUTES, choose_routes
 from viscnb.analysis.estimation.oils import Oils
-from viscnb.analysis.estimation.routes import ROUTES, choose_routes
+from viscnb.analysis.estimation.queries import build_cases
 from viscnb.notes import RowNotes, minor, warning
 from viscnb.physics.walther import chart_y, from_chart
 from viscnb.quantities import Array

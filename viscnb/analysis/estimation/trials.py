@@ -6,12 +6,12 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from viscnb.analysis.estimation.cases import Cases, build_cases
+from viscnb.analysis.estimation.methods import ROUTES, choose_routes
 from viscnb.analysis.estimation.oils import prepare
-from viscnb.analysis.estimation.routes import ROUTES, choose_routes
+from viscnb.analysis.estimation.queries import Cases, build_cases
 from viscnb.analysis.estimation.uncertainty import NEAR_POUR_K
-from viscnb.io.adios import Records
 from viscnb.io.bundled import dataset
+from viscnb.io.oil_records import Records
 from viscnb.quantities import PROPERTIES, Array
 
 FOLDS = 10

@@ -10,9 +10,9 @@ A calibration stores a coefficient per term name, so the meaning of a released n
 
 import numpy as np
 
-from viscnb.analysis.estimation.cases import BETWEEN, COLDER, WALTHER_SLOPE, WARMER, Cases
 from viscnb.analysis.estimation.correlations import Terms, watson_k
-from viscnb.analysis.estimation.switches import colder_than, gravity_scale, lightness, ramp, step
+from viscnb.analysis.estimation.queries import BETWEEN, COLDER, WALTHER_SLOPE, WARMER, Cases
+from viscnb.analysis.estimation.smooth_steps import colder_than, gravity_scale, lightness, ramp, step
 from viscnb.physics.walther import chart_x, chart_y
 from viscnb.quantities import Array
 

@@ -7,14 +7,13 @@ import pandas as pd
 import scipy  # loads scipy.stats on first use, so that the workbench starts without it
 
 from viscnb.analysis.estimation.statistics import aad, error_pct
-from viscnb.analysis.measured import at_temperature, keep_usable
+from viscnb.analysis.measured import at_temperature, keep_usable, read_file
 from viscnb.analysis.papers.claims import Finding, claims_table, counted
 from viscnb.analysis.regression import least_squares
 from viscnb.errors import InputError, require_choice, warn
 from viscnb.inputs import check
-from viscnb.io.adios import Records
 from viscnb.io.bundled import dataset
-from viscnb.io.reader import read_samples
+from viscnb.io.oil_records import Records
 from viscnb.notes import warning
 from viscnb.physics.registry import MODELS, warn_outside
 from viscnb.quantities import Array
@@ -26,7 +25,7 @@ def load(file: str = "") -> pd.DataFrame:
     """The paper's 20 samples, or a lab sheet's oils at 40 °C. Without a `field`, a name's first word is it."""
     if not file:
         return dataset("libyan_crudes")[["sample", "field", "sg", "viscosity_cst"]]
-    samples = read_samples(file)
+    samples = read_file(file)
     table = keep_usable(
         at_temperature(samples, 40).dropna(subset="sg"), samples["sample"], 3, "a gravity and a viscosity near 40 °C"
     )

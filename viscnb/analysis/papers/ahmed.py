@@ -6,11 +6,10 @@ import numpy as np
 import pandas as pd
 
 from viscnb.analysis.estimation.statistics import aad, error_pct
-from viscnb.analysis.measured import keep_usable, readings
+from viscnb.analysis.measured import keep_usable, read_file, readings
 from viscnb.analysis.papers.claims import Finding, claims_table, counted
 from viscnb.errors import require_choice
 from viscnb.io.bundled import dataset
-from viscnb.io.reader import read_samples
 from viscnb.physics import corresponding_states as states
 from viscnb.physics import critical, unimod
 from viscnb.physics.density import celsius, density
@@ -33,7 +32,7 @@ def load(file: str = "") -> pd.DataFrame:
     """The thesis's 20 measurements, or a lab sheet's readings of oils with a boiling point and a gravity."""
     if not file:
         return dataset("libyan_fractions")[_COLUMNS]
-    samples = read_samples(file)
+    samples = read_file(file)
     table = readings(samples).rename(columns={"viscosity": "viscosity_cst"})[_COLUMNS].dropna()
     return keep_usable(table, samples["sample"], 1, "a 50 % boiling point, a gravity and a viscosity")
 

@@ -6,11 +6,10 @@ import numpy as np
 import pandas as pd
 
 from viscnb.analysis.estimation.statistics import aad, error_pct
-from viscnb.analysis.measured import keep_usable, readings
+from viscnb.analysis.measured import keep_usable, read_file, readings
 from viscnb.analysis.papers.claims import OTHER_SOURCE, Finding, claims_table, counted
 from viscnb.errors import InputError, require_choice, warn
 from viscnb.io.bundled import dataset
-from viscnb.io.reader import read_samples
 from viscnb.notes import refusal, warning
 from viscnb.physics.curves import FORMS, Curve, fit_curve
 from viscnb.physics.registry import warn_outside
@@ -24,7 +23,7 @@ def load(file: str = "") -> pd.DataFrame:
     """The paper's 40 readings in cP, or a lab sheet's oils that were measured at three or more temperatures."""
     if not file:
         return dataset("iraqi_crudes").rename(columns={"viscosity_cp": "viscosity"}).assign(unit="cP")[_COLUMNS]
-    samples = read_samples(file)
+    samples = read_file(file)
     table = readings(samples)[_COLUMNS]
     enough = table[table.groupby("sample")["sample"].transform("size") >= 3]
     return keep_usable(enough, samples["sample"], 1, "readings at three temperatures")

@@ -7,18 +7,17 @@ from itertools import product
 import numpy as np
 import pandas as pd
 
-from viscnb.analysis.measured import at_temperature
+from viscnb.analysis.measured import at_temperature, read_file
 from viscnb.analysis.papers.claims import Finding, claims_table, counted
 from viscnb.analysis.regression import Regression, regress
 from viscnb.errors import InputError, warn
 from viscnb.inputs import check_number
 from viscnb.io.bundled import dataset
 from viscnb.io.fetch import find_records
-from viscnb.io.reader import read_samples
 from viscnb.notes import NoteText, refusal, warning
 from viscnb.physics.additive import LINEAR, TEMPERATURES_C
 from viscnb.physics.density import sg_from_density
-from viscnb.physics.pipeline import head_loss_error
+from viscnb.physics.friction import head_loss_error
 from viscnb.physics.registry import MODELS, predict
 
 EQUATIONS = ("valeev_linear", "valeev_quadratic", "valeev_yield")
@@ -90,7 +89,7 @@ def load(file: str = "", records: str = "", seed: int = 1) -> Study:
     found = None if file else find_records(records)
     stamp = ""
     if file:
-        samples, source = read_samples(file), "your file"
+        samples, source = read_file(file), "your file"
     elif found:
         samples, source = found.table[found.table["dataset"] == "crudes"], "NOAA's ADIOS crudes"
     else:

@@ -9,13 +9,13 @@ from viscnb.analysis.estimation.blend_error import blend_scores
 from viscnb.analysis.estimation.calibration import Calibration, load_calibration
 from viscnb.analysis.estimation.fitting import HeldOut, TooFewRecords, calibrate, predict_held_out
 from viscnb.analysis.estimation.history_checks import history_scores
-from viscnb.analysis.estimation.routes import ROUTES
+from viscnb.analysis.estimation.methods import ROUTES
 from viscnb.analysis.estimation.statistics import error_summary, interval_summary
 from viscnb.analysis.estimation.trials import CRUDES, FOLDS, Trial, datasets, make_trials
 from viscnb.analysis.estimation.uncertainty import heaviness
 from viscnb.analysis.papers import ahmed
-from viscnb.io.adios import SOURCE_NAMES, Records
 from viscnb.io.bundled import dataset
+from viscnb.io.oil_records import SOURCE_NAMES, Records
 from viscnb.physics.registry import MODELS
 from viscnb.quantities import Array
 

@@ -1,1 +1,0 @@
-"""Oil that holds gas, or is under pressure."""

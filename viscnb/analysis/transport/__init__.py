@@ -1,1 +1,0 @@
-"""Moving oil: one pipe, the heated line and the gathering network."""

@@ -1,1 +1,0 @@
-"""The points of a route, from each kind of file. `io/elevation.py` makes a profile of them."""

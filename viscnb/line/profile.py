@@ -1,0 +1,274 @@
+"""A heated line point by point: temperature, viscosity, regime and pressure, with what was found on the way."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from viscnb.analysis.blending.blend import Blend
+from viscnb.analysis.blending.temperature_limits import TemperatureLimits
+from viscnb.analysis.estimation.estimates import GEL, NEAR_GEL, NEAR_POUR_K
+from viscnb.line.band import ROUNDING_BAR, PressureBand
+from viscnb.line.pipeline import END_TOLERANCE, LineOil, Pipeline
+from viscnb.line.plausibility import UNSETTLED, implausible
+from viscnb.line.solver import HOTTEST_C
+from viscnb.notes import Note, RowNotes, is_serious, merged, minor, notes_table, warning
+from viscnb.physics import friction
+from viscnb.quantities import Array
+
+OVER_LIMIT = "over limit"
+Finding = tuple[Array, Note]  # the points at which a note holds
+
+
+def line_profile(
+    samples: pd.DataFrame,
+    shares: Mapping[str, float],
+    flow_m3_h: float,
+    diameter_mm: float,
+    length_km: float,
+    inlet_c: float,
+    ground_c: float,
+    u_w_m2_k: float,
+    elevation: Any = None,
+    outlet_bar: float = 2.0,
+    *,
+    roughness_mm: float = 0.05,
+    efficiency: float = 0.75,
+    storage_c: float | None = None,
+    limit_bar: float | None = None,
+    basis: str = "volume",
+    measured: Any = None,
+    history: Any = None,
+) -> pd.DataFrame:
+    """Steady flow of a blend through a line with one pump and one heater, at its inlet.
+
+    The band comes from the blend's interval alone. To design with, use `design_line`, whose band has the rest.
+
+    Parameters
+    ----------
+    samples : DataFrame
+        The oils, as `estimate` takes them.
+    shares : dict
+        The amount of each oil by its name, in any one unit.
+    flow_m3_h : float
+        The blend's flow at 60 °F [m³/h].
+    diameter_mm : float
+        The bore [mm].
+    ground_c : float
+        The ground's temperature [°C].
+    u_w_m2_k : float
+        The heat lost per area of the bore and per degree [W/(m² K)]. See `buried_pipe_u`.
+    length_km : float
+        The line's length [km].
+    inlet_c : float
+        The temperature to which the oil is heated [°C].
+    elevation : table or file, optional
+        The route, as `viscnb.notebook.read_elevation` takes it. Without one, the line is level.
+    outlet_bar : float
+        The pressure at the outlet [bar gauge].
+    roughness_mm : float
+        The wall's roughness [mm].
+    efficiency : float
+        The pumps' efficiency, as a fraction.
+    storage_c : float, optional
+        The temperature at which the oil is stored [°C]. By default it is the ground's.
+    limit_bar : float, optional
+        A limit to check the pressure against [bar gauge].
+    basis : {"volume", "mass"}
+        What the shares measure. Volumes are at 60 °F.
+    measured : table, file or list of pairs, optional
+        Readings of real blends, which tune the rule. See `estimate_blend`.
+    history : table or file, optional
+        Earlier samples, as in `estimate`.
+
+    Returns
+    -------
+    DataFrame
+        A row per point, inlet first: `distance_km`, `elevation_m`, `temperature_c`, `viscosity_cst`, `reynolds`,
+        `regime`, `pressure_bar`, `low_bar`, `high_bar` and `notes`. `attrs` holds `pump_kw`, `heater_kw` and
+        `findings`: each note once, with the distances over which it holds.
+
+    Raises
+    ------
+    InputError
+        If an oil has no gravity, the route is shorter than the line, or a value is impossible.
+
+    Examples
+    --------
+    >>> import pandas as pd
+    >>> from viscnb import line_profile
+    >>> oil = pd.DataFrame({"sample": "A", "sg": 0.95, "temperature_c": [20, 50], "viscosity_cst": [2000, 200]})
+    >>> profile = line_profile(oil, {"A": 1}, 120, 300, 40, inlet_c=65, ground_c=10, u_w_m2_k=1.5)
+    >>> round(profile["pressure_bar"][0].item(), 1)
+    23.0
+    """
+    limit = {} if limit_bar is None else {"limit_bar": limit_bar}
+    line = Pipeline.checked(
+        flow_m3_h=flow_m3_h,
+        diameter_mm=diameter_mm,
+        length_km=length_km,
+        inlet_c=inlet_c,
+        ground_c=ground_c,
+        u_w_m2_k=u_w_m2_k,
+        elevation=elevation,
+        outlet_bar=outlet_bar,
+        roughness_mm=roughness_mm,
+        efficiency=efficiency,
+        storage_c=storage_c,
+        ground_spread_k=0,
+        **limit,
+    )
+    blend, amounts = Blend.of(samples, shares, basis, measured, history)
+    band = PressureBand(line, LineOil.of(blend, amounts, line))
+    low_bar, high_bar = band.from_oil_alone
+    found = findings(band, high_bar, bool(band.solution.settled.all()), blend, amounts)
+    return profile_table(band, low_bar, high_bar, found)
+
+
+def profile_table(band: PressureBand, low_bar: Array, high_bar: Array, found: list[Finding]) -> pd.DataFrame:
+    notes = RowNotes(len(band.distance_km))
+    spans = []
+    for points, note in found:
+        notes.add(points, note)
+        from_km, to_km = band.distance_km[points][[0, -1]].tolist()
+        spans.append({"from_km": from_km, "to_km": to_km, "note": str(note)})
+    reynolds = band.flow.reynolds[0]
+    table = notes_table(
+        {
+            "distance_km": band.distance_km,
+            "elevation_m": band.pipe.elevation_m,
+            "temperature_c": band.temperature_c,
+            "viscosity_cst": band.flow.viscosity_cst[0],
+            "reynolds": reynolds,
+            "regime": _regimes(reynolds, band.line.roughness_mm / band.line.diameter_mm),
+            "pressure_bar": band.pressure_bar,
+            "low_bar": low_bar,
+            "high_bar": high_bar,
+            "notes": notes.column,
+        }
+    )
+    duties = band.line.duties(band.pipe, band.streams, band.solution)
+    table.attrs.update({name: float(duties[name][0].sum()) for name in ("pump_kw", "heater_kw")}, findings=spans)
+    return table
+
+
+def _regimes(reynolds: Array, relative_roughness: float) -> Array:
+    """As `pipe_flow` names them, but laminar exactly where the laminar law was used."""
+    turbulent = friction.regime(np.maximum(reynolds, friction.LAMINAR_LIMIT), np.array(relative_roughness))
+    return friction.REGIMES.astype(object)[np.where(reynolds < friction.LAMINAR_UNTIL, 0, turbulent)]
+
+
+def findings(band: PressureBand, high_bar: Array, settled: bool, blend: Blend, shares: Array) -> list[Finding]:
+    """Every note on a line, with where it holds."""
+    limits = blend.temperature_limits(shares)
+    found = [
+        (np.full(len(high_bar), not settled), UNSETTLED),
+        *_of_temperature(band, limits),
+        *_of_pressure(band, high_bar),
+        *_of_regime(band.flow.reynolds[0]),
+        *implausible(band.flow.viscosity_cst[0], band.flow.velocity[0], band.pressure_bar),
+        *_of_oils(band, blend, shares, limits),
+    ]
+    return [(points, note) for points, note in found if points.any()]
+
+
+def _only(band: PressureBand, point: Any) -> Array:
+    return np.arange(len(band.distance_km)) == point
+
+
+def _of_temperature(band: PressureBand, limits: TemperatureLimits) -> list[Finding]:
+    t, pour_c = band.temperature_c, limits.gels_c
+    wording = "Within {gap_k} of the pour point ({pour_point_c}): wax may thicken the oil."
+    found = [
+        (t <= pour_c, limits.gel_note),
+        ((t > pour_c) & (t < pour_c + NEAR_POUR_K), warning(NEAR_GEL, wording, gap_k=NEAR_POUR_K, pour_point_c=pour_c)),
+        (t > HOTTEST_C, warning("implausible", "This temperature is implausibly high, and beyond the model.")),
+    ]
+    if band.line.storage_c is not None and band.line.storage_c > band.line.inlet_c:
+        cooled = minor("cooled", "The oil is stored warmer than it enters. The cooling is not counted.")
+        found.append((_only(band, 0), cooled))
+    if not t.min() <= pour_c:
+        found += [(_only(band, t.argmin()), note) for note in limits.gel_notes(t.min())]
+    return found
+
+
+def _of_pressure(band: PressureBand, high_bar: Array) -> list[Finding]:
+    line, pressure_bar = band.line, band.pressure_bar
+    over = pressure_bar > line.limit_bar + ROUNDING_BAR
+    at_risk = high_bar > line.limit_bar + ROUNDING_BAR
+    found = [
+        (over, warning(OVER_LIMIT, "The pressure is above the limit.")),
+        (at_risk & ~over, warning(OVER_LIMIT, "The high end of the pressure is above the limit.")),
+    ]
+    # Pressure that neither friction nor climbing takes is lost in slack flow, or in a valve.
+    lost_bar = np.append(-np.diff(pressure_bar + band.solution.drop_bar[0]), 0)
+    losing = lost_bar > 1e-9 * (1 + pressure_bar.max())
+    found += _of_slack(band, losing) if line.stations is None else _of_let_down(band, losing, lost_bar)
+    if line.elevation is not None and line.elevation["distance_km"].iloc[-1] > line.length_km * (1 + END_TOLERANCE):
+        unused = minor("unused", "The elevation profile goes on past the line's end; the rest is not used.")
+        found.append((_only(band, len(over) - 1), unused))
+    return found
+
+
+def _of_slack(band: PressureBand, slack: Array) -> list[Finding]:
+    summit = minor("summit", "This summit governs the inlet's pressure, in place of the outlet.")
+    part_full = "Slack flow: the pipe runs part full downhill. More pressure at the outlet would fill it."
+    return [(_only(band, slack.argmax()) & slack.any() & ~slack[0], summit), (slack, warning("slack", part_full))]
+
+
+def _of_let_down(band: PressureBand, losing: Array, lost_bar: Array) -> list[Finding]:
+    """A finding for each stretch between pumps, and one for the outlet."""
+    found = []
+    stretch = np.searchsorted(band.pipe.pumps, np.arange(len(losing)), side="right")
+    wording = "The descent would take the pressure past the limit. Let it down here, by {excess_bar} or more."
+    for number in np.unique(stretch[losing]):
+        points = losing & (stretch == number)
+        found.append((points, warning("let down", wording, excess_bar=round(lost_bar[points].sum(), 1))))
+    arriving_bar = band.pressure_bar[-1]
+    if arriving_bar > band.line.outlet_bar + 0.05:
+        wording = "The oil arrives at {arriving_bar}. A valve at the outlet must hold that, and let it down."
+        found.append((_only(band, len(losing) - 1), minor("back pressure", wording, arriving_bar=arriving_bar)))
+    return found
+
+
+def _of_regime(reynolds: Array) -> list[Finding]:
+    laminar = reynolds < friction.LAMINAR_UNTIL
+    was_laminar = np.append(laminar[0], laminar[:-1])
+    start, end = friction.TRANSITION
+    return [
+        (laminar & ~was_laminar, minor("regime", "The flow changes from turbulent to laminar.")),
+        (~laminar & was_laminar, minor("regime", "The flow changes from laminar to turbulent.")),
+        ((reynolds >= start) & (reynolds <= end), friction.IN_TRANSITION),
+    ]
+
+
+def _of_oils(band: PressureBand, blend: Blend, shares: Array, limits: TemperatureLimits) -> list[Finding]:
+    """The oils' own notes at the coldest point, and any others that they have at the hottest."""
+    ends = [band.temperature_c.argmin(), band.temperature_c.argmax()]
+    cold, hot = blend.notes(shares, band.temperature_c[ends])
+    # A warning is given again if its words differ, and a minor note only if it is of another kind.
+    kinds = {(note.kind, note.subject) for note in cold}
+    said = set(map(str, cold))
+    hot = [note for note in hot if str(note) not in said]
+    hot = [note for note in hot if is_serious(note) or (note.kind, note.subject) not in kinds]
+    # Where the blend's pour point is known, it is that one which counts.
+    replaced = () if limits.without_pour_point else (GEL, NEAR_GEL)
+    return [
+        (_only(band, point), note)
+        for point, notes in zip(ends, (cold, hot), strict=True)
+        for note in merged(notes)
+        if note.kind not in replaced
+    ]
+
+
+def with_place(distance_km: Array, finding: Finding) -> Note:
+    """A finding as a note that says where it holds."""
+    points, note = finding
+    from_km, to_km = (float(f"{km:.3g}") if km < 1000 else round(km) for km in distance_km[points][[0, -1]])
+    place = "At {from_km}" if from_km == to_km else "From {from_km:number} to {to_km}"
+    if from_km != to_km and np.ptp(np.flatnonzero(points)) >= points.sum():
+        place += ", in places"
+    values = {"from_km": from_km, "to_km": to_km, "note": note}
+    return replace(note, wording=place + ": {note}", values=values, subject="")

@@ -1,0 +1,1 @@
+"""A pipeline's route, read from a table or a GPS file. Read `elevation.py` first."""

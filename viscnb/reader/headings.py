@@ -1,0 +1,351 @@
+"""What a column's header or a row's label says: the property, its unit and its test temperature."""
+
+import re
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from functools import lru_cache
+
+import numpy as np
+import pandas as pd
+
+from viscnb.quantities import QUANTITIES
+from viscnb.reader.unit_names import BY_SYMBOL, Unit, as_gauge, normalise, take_condition, take_units
+
+_BOILS = r"(vol|point|recovered|distilled|boiling point|distillation)"
+_CURVE = r"((?!vi[sz]|[kd]vis|dens)\w+ )?"  # as in 'TBP 50 %'
+# The first match names the property. Patterns see the heading without its units and stated temperature.
+_ROLES = {
+    "unit": r"^(\w+ )?(units?|uom)( of measure\w*)?$",
+    "kind": r"^((oil|sample|product) )?(kind|type)$",
+    "sample": r"^((crude|oil|sample|product|fluid|specimen|material|stream|blend) ?)+(name|description)?$|^name$",
+    "label": r"^((crude|oil|sample|lab|product|well|tank|batch) ?)*(id|no|nr|number|code|ref|label|identifier|#)$"
+    r"|^(well|tank|field|cut|fraction|batch|grade|description|sample point|probe|muestra|échantillon)( name)?$",
+    "pour_point_c": r"\bpour|^pp$",
+    "t10_c": rf"\bt ?10\b|^{_CURVE}10( {_BOILS})*$",
+    "tb_c": rf"\btb\b|\bt ?50\b|^{_CURVE}50( {_BOILS})*$|^(me|v)?abp$"
+    r"|^((mid|mean|average|avg|av|normal|volume|vol) )*(boiling (point|pt|temp\w*)( 50)?|b ?pt?)$",
+    "yield_300c_pct": r"yield|distil|recover",
+    "wax_pct": r"\bwax",
+    "resins_pct": r"\bresin",
+    "asphaltenes_pct": r"\basphaltene|\basph\w* c7",
+    "api": r"\bapi\b",
+    "viscosity": r"vi[sz][ck]|^[kd]?vis(?![a-z])|^(kv|dv|nu|mu|eta|ν|μ|η)(?![a-z])|^(kinematic|dynamic)$",
+    "sg": r"^s ?g(?![a-z])|\bsg\b|\bsp(ec|ecific)? ?gr|\brel(ative)? dens",
+    "density": r"dens|dichte|^(rho|ρ|den)(?![a-z])",
+    "gravity": r"^(stock tank )?((oil|crude) )?grav(ity|edad)$",
+    "temperature_c": r"^t\d?$|\btemp(erat\w*|érature)?\d?\b",
+}
+_PRESSURE = r"(pressure|press?|presi[oó]n|pression|pressão|druck)"
+_BUBBLE = r"(bubble ?(point|pt)|sat|saturation|saturaci[oó]n|burbuja)"
+# Most pressures on a sheet are something else, so these must match the whole heading.
+_LIVE_ROLES = {
+    "pressure_bar": rf"((test|measurement|cell) )?{_PRESSURE}( of test)?|p",
+    "bubble_point_bar": rf"(pb )?({_BUBBLE}( {_PRESSURE})?|{_PRESSURE} (de )?{_BUBBLE})( pb)?|p ?(b|bub|sat)",
+    "gor_sm3_sm3": r"((solution|dissolved|total|initial) )?(gor|rsb?|rsi|gas content)( rsb?| gor)?"
+    r"|(solution|dissolved) gas",
+    "gas_sg": r"(gas (sg|(specific )?gravity|relative density)|(sg|(specific )?gravity) (of )?gas)( air 1( 0+)?)?|γ ?g",
+}
+_BASIS = re.compile(r"\b(?:(g)au?ge|(a)bs(?:olute)?)\b")
+# Words that turn a known quantity into something else, and words that may.
+SOMETHING_ELSE = re.compile(
+    r"\b(index|vi|ratio|error|uncertainty|sd|std|stdev|dev|deviation|tolerance|replicates?|min|max|minimum|maximum"
+    r"|limit|spec(?! ?gr)|specification|target|predicted|estimated|flash|cloud|freez\w+|(dis)?appearance|melting"
+    r"|water|gas|vapou?r|date|change|difference|constant|emulsion|depressant|modulus|energy"
+    r"|grade|class|category|accuracy|precision|repeatability|reproducibility|full scale)\b"
+    r"|^(start|end|from|to) api$|^(cut|point) \d+$"
+)
+_DOUBTFUL = re.compile(
+    r"\b(method|low|high|ambient|room|storage|sampling|reservoir|initial|final|number|no"
+    r"|\w*meter|time|comments?|notes?|remarks?)\b"
+)
+_LIMIT_WORD = r"\b(max(imum)?|min(imum)?|spec(?!\.? ?gr)|specification|limit)\b\.?"
+# As in 'Viscosity at 50 °C (max 380)', which labels a result.
+_QUOTED_LIMIT = re.compile(
+    rf"\(({_LIMIT_WORD}:? ?)+[<>≤≥]? ?-?\d[\d.,]*( ?°? ?[cf])?\)|\(-?\d[\d.,]* ?{_LIMIT_WORD}\)"
+    rf"|(?<=\) )({_LIMIT_WORD}:? ?)+-?\d[\d.,]*$"
+)
+# Elsewhere 'max' marks a limit, but a pour point has a maximum and a minimum.
+_UPPER_POUR_POINT = re.compile(
+    r"\bmax(imum)?\b\.?(?=.*pour)|(?<=pour point),? \(?(max ?/ ?min|min ?/ ?max|max(imum)?)\b(?!\.?:? ?-?\d)",
+    re.IGNORECASE,
+)
+WITH_GAS = re.compile(r"\b(live|(under)?saturated|(?P<at_bubble_point>bubble\w*|pb|saturation))\b")
+_TEMPERATURE_WORD = re.compile(r" ?\b((ref|reference|test|measurement) )?temp(erature)? ?(?=\d?$)")
+_RATIO = re.compile(r"(\d+(?:[.,]\d+)?)[ °cf]*/ ?(\d+(?:[.,]\d+)?)[ °cf]*(?![a-z])")
+_SCALE_FACTOR = re.compile(r"(\bx|[×*]) ?10|\b10-\d|\d ?e-\d|\b(micro|kilo)|[μ] ?pa")
+MEASURES = {
+    "viscosity": ("kinematic", "dynamic", "sus", "furol", "redwood", "engler"),
+    **dict.fromkeys(("pressure_bar", "bubble_point_bar"), ("pressure", "bare pressure")),
+    "gor_sm3_sm3": ("gas content",),
+    "density": ("density",),
+    **dict.fromkeys(("temperature_c", "pour_point_c", "tb_c", "t10_c"), ("temperature",)),
+    **dict.fromkeys(("wax_pct", "resins_pct", "asphaltenes_pct", "yield_300c_pct"), ("share",)),
+}
+_HOTTEST_GRAVITY_C = 60
+_COLDEST_TEST_C = -70  # below it, a minus sign is more likely a dash
+_WATER_KG_M3 = {4: 999.972, 15: 999.102, 16: 999.016, 20: 998.207, 25: 997.048}
+
+
+@dataclass(frozen=True)
+class Heading:
+    """One header or label. `role` is None for one that viscnb has no use for."""
+
+    label: str
+    role: str | None = None
+    unit: Unit | None = None
+    at_c: float | None = None  # the test temperature that it states
+    at_bar: float | None = None  # the gauge pressure that it states
+    words: str = ""  # what is left without the unit and the temperature
+    belongs_to: str = ""  # for a temperature, the words of the heading that it is the temperature of
+    per_row: bool = False  # a density measured at each row's own temperature
+    water_kg_m3: float | None = None  # for a gravity not at 60/60 °F
+    resembles: str | None = None  # the role that some other word in it makes doubtful
+    problem: str = ""
+    fixes: tuple[str, ...] = ()  # headings that would settle the problem
+    remark: str = ""
+
+    @property
+    def numeric(self) -> bool:
+        return self.role not in (None, "sample", "label", "kind", "unit")
+
+    @property
+    def complete(self) -> bool:
+        """Whether it names a quantity and, if that needs one, its unit."""
+        return self.numeric and (self.unit is not None or self.role in ("sg", "api", "gas_sg"))
+
+
+@dataclass(frozen=True)
+class Glossary:
+    """Reads headings, with the caller's own names and units for some of them."""
+
+    renames: Mapping[str, str | None] = field(default_factory=dict)
+    units: Mapping[str, str] = field(default_factory=dict)
+
+    def read(self, label: str, *parts: str) -> Heading:
+        """A heading. The caller may have named it in full, or by one of its `parts`."""
+        if not self.renames and not self.units:
+            return interpret(label)
+        keys = [normalise(text) for text in (label, *parts)]
+        meaning = next((new or "" for old, new in self.renames.items() if normalise(old) in keys), label)
+        unit = next((unit for old, unit in self.units.items() if normalise(old) in keys), "")
+        return replace(interpret(meaning, unit or _own_unit(label, meaning)), label=label)
+
+    def mentions(self, label: str) -> bool:
+        """Whether the caller said anything about this heading."""
+        return any(normalise(name) == normalise(label) for name in (*self.renames, *self.units))
+
+
+def as_a_result(label: str, has_results: bool) -> str:
+    """A row's label, less a word such as 'max' that is about the limit, where other columns hold the results."""
+    label = _UPPER_POUR_POINT.sub(" upper ", label)
+    is_lower_pour_point = "pour" in label.lower() and re.search(r"\bmin", label.lower())
+    if not has_results or interpret(label).numeric or is_lower_pour_point:
+        return label
+    return re.sub(_LIMIT_WORD, "", label, flags=re.IGNORECASE)
+
+
+def _own_unit(label: str, meaning: str) -> str:
+    """A renamed heading keeps its unit and temperature, unless its new words state others. A column's name does not."""
+    if meaning == label:
+        return ""
+    new = interpret(meaning)
+    at_c, units, words = _parts(_plain(label), "")
+    fitting = [unit.symbol for unit in units if unit.measures in MEASURES.get(new.role or "", ())]
+    keeps_unit = words and len(fitting) == 1 and (new.unit is None or meaning in QUANTITIES)
+    keeps_temperature = at_c is not None and new.at_c is None and new.role in ("viscosity", "density")
+    unit = fitting[0] if keeps_unit else ""
+    return f"{at_c:.9f} °C {unit}" if keeps_temperature else unit
+
+
+@lru_cache(maxsize=4096)
+def interpret(label: str, stated_unit: str = "") -> Heading:
+    """Read one heading. A unit stated by the caller replaces the heading's own."""
+    text, stated = _plain(label), normalise(stated_unit)
+    ratio = _RATIO.search(text)
+    hyphenated = re.search(r"[a-z]-\d", text) is not None
+    at_c, units, words = _parts(text.replace(ratio[0], " ") if ratio else text, stated)
+    if not stated and re.fullmatch("[cfk]", text):
+        return Heading(label)  # as likely carbon, a factor or Watson's K as a temperature
+    live = _about_gas_or_pressure(label, words, units, unit_is_stated=bool(stated))
+    if live:
+        return live
+    role = _role(words, units, at_c, normalise(label))
+    fitting = [unit for unit in units if unit.measures in MEASURES.get(role or "", ())]
+    heading = Heading(label, role, fitting[0] if fitting else None, at_c, words=words)
+    look_alike = _look_alike(heading, text, units)
+    if look_alike:
+        return look_alike
+    if len(fitting) > 1:
+        return replace(heading, problem="names two units. Keep one")
+    if role in MEASURES and _SCALE_FACTOR.search(normalise(label)):
+        return replace(heading, problem="has a scale factor. Give the values in a plain unit")
+    if role == "viscosity":
+        return _viscosity(_at_pressure(heading, text, units), hyphenated)
+    if role == "density":
+        return replace(heading, per_row=bool(re.search(r"\b(test|row|same) temp|\bat t\b", f"{text} {stated}")))
+    if role == "gravity":
+        return replace(heading, problem="could be SG or API", fixes=("Gravity (API)", "Gravity (SG)"))
+    return _specific_gravity(heading, ratio) if role == "sg" else heading
+
+
+def _look_alike(heading: Heading, text: str, units: Sequence[Unit]) -> Heading | None:
+    """What a heading is instead, if its other words change the quantity that it names."""
+    role, words = heading.role, heading.words
+    unused = Heading(heading.label, at_c=heading.at_c, words=words)
+    is_at_a_temperature = role in ("viscosity", "density")
+    if role in (None, "label", "sample"):
+        return None
+    if SOMETHING_ELSE.search(words) or (role == "density" and WITH_GAS.search(words)):
+        return unused
+    if role in ("api", "sg") and heading.at_c is None and re.search(r"\bobs(erved)?\b", words):
+        return replace(unused, resembles=role)  # not yet corrected to 60 °F
+    if _DOUBTFUL.search(words):
+        is_likely = is_at_a_temperature or heading.unit
+        return replace(unused, resembles=role if is_likely else None)
+    if heading.unit or not is_at_a_temperature:
+        return None
+    if re.search("weather|evaporat", words):
+        return unused
+    if _TEMPERATURE_WORD.search(words) and heading.at_c is None and not re.search(r"\bat\b|@", text):
+        unit = next((unit for unit in units if unit.measures == "temperature"), None)
+        return replace(unused, role="temperature_c", unit=unit, belongs_to=_TEMPERATURE_WORD.sub("", words))
+    return None
+
+
+def _plain(label: str) -> str:
+    """A heading without the number of its method, and with one spelling of what has several."""
+    text = re.sub(r"\b(astm )?d ?\d{2,4}\b(?![/.]\d)|\b(astm|iso|ip) ?\d+", " ", normalise(label))
+    text = re.sub(r" in (?=°|deg|[cfk]$)", " ", _QUOTED_LIMIT.sub(" ", text))
+    text = re.sub(r"(±|\+/-) ?(?=[a-z])", " error ", text)
+    text = re.sub(r"gas[ /-]+(to[ -])?oil ratio", "gor", text)
+    text = re.sub(r"gas[ -]free|stock[ -]tank(?=.*visc)", "dead", text)
+    # T10 and T50 name boiling points, so their digits must not pair with a unit that follows.
+    return _one_scale(re.sub(r"\b(t[15]0) ", r"\1, ", text))
+
+
+def _parts(text: str, stated: str) -> tuple[float | None, Sequence[Unit], str]:
+    """A heading's test temperature, its units and its other words. What the caller stated goes first."""
+    at_c, text = take_condition(text)
+    units, rest = take_units(text)
+    stated_at, stated = take_condition(stated)
+    if stated in ("api", "°api", "sg") or _BASIS.fullmatch(stated):
+        rest += f" {stated}"
+    words = " ".join(re.findall(r"[^\W_]+|#", rest))
+    words = re.sub(r"\b(at|gas oil|water bath|water 1|(low|high) shear)\b ?", "", words).strip()
+    return at_c if stated_at is None else stated_at, take_units(stated)[0] or units, words
+
+
+def _about_gas_or_pressure(label: str, words: str, units: Sequence[Unit], unit_is_stated: bool) -> Heading | None:
+    """The heading of a pressure, a bubble point, a gas content or the gas's gravity; None for any other."""
+    basis = _BASIS.search(words)
+    words = " ".join(_BASIS.sub("", words).split())
+    role = next((role for role, pattern in _LIVE_ROLES.items() if re.fullmatch(pattern, words)), None)
+    if role is None:
+        return None
+    unit = next((unit for unit in units if unit.measures in MEASURES.get(role, ())), None)
+    # Without such a unit, P is phosphorus, Pb is lead, and a bubble point may be a temperature.
+    if unit is None and (units or (len(words) < 3 and role != "gas_sg")):
+        return None
+    if unit and unit.measures == "bare pressure" and (basis or (label == role and not unit_is_stated)):
+        unit = BY_SYMBOL[f"{unit.symbol}({'a' if basis and basis[2] else 'g'})"]
+    return Heading(label, role, unit, words=words)
+
+
+def _at_pressure(heading: Heading, text: str, units: Sequence[Unit]) -> Heading:
+    """A viscosity whose heading states a pressure, as in 'at 200 barg'."""
+    unit = next((unit for unit in units if unit.measures in MEASURES["pressure_bar"]), None)
+    match = unit and re.search(rf"(\d[\d.,]*) ?(?:{unit.spelling})", text)
+    if not unit or not match:
+        return heading
+    number = re.sub(r",(?=\d{3}\b)", "", match[1]).replace(",", ".")
+    bar = unit.convert(pd.to_numeric([number], errors="coerce"))
+    gauge = as_gauge(bar) if unit.measures == "bare pressure" else bar
+    heading = replace(heading, words=re.sub(rf" ?\b{re.sub('[.,]', ' ', match[1])}\b", "", heading.words))
+    if gauge is None or np.isnan(gauge[0]):
+        fixes = tuple(text.replace(match[0], f"{match[0]}({basis})") for basis in "ga")
+        return replace(heading, problem="could mean gauge or absolute pressure", fixes=fixes)
+    return replace(heading, at_bar=float(gauge[0]))
+
+
+def _one_scale(text: str) -> str:
+    """'20c/68f' as '20c', since both say the same."""
+    temperature = r"-?\d+(?:[.,]\d+)? ?°? ?[cf]\b"
+    both = re.search(rf"({temperature}) ?[/(] ?({temperature})", text)
+    if both and both[1][-1] != both[2][-1]:
+        first, second = (take_condition(part)[0] or 0 for part in both.groups())
+        if abs(first - second) < 1.5:
+            return text.replace(both[0], both[1])
+    return text
+
+
+def _role(words: str, units: Sequence[Unit], at_c: float | None, text: str) -> str | None:
+    role = next((role for role, pattern in _ROLES.items() if re.search(pattern, words)), None)
+    if words.isdigit() and not re.search("%|pct|per ?cent", text):
+        role = None  # a bare 10 or 50 is no boiling point
+    if at_c is None and re.fullmatch(r"[\d.,]+ ?[a-z][^ ]*", text) and re.fullmatch(r"[\d ]+", words):
+        return None  # a value with its unit
+    if not words and units:
+        role = next((role for role in ("density", "temperature_c") if units[0].measures in MEASURES[role]), None)
+    if role in (None, "sample", "label") and _implies_viscosity(units, at_c, text):
+        role = "viscosity"
+    return role if _suits_its_temperature(role, at_c, text) else None
+
+
+def _suits_its_temperature(role: str | None, at_c: float | None, text: str) -> bool:
+    if at_c is None:
+        return role != "yield_300c_pct"
+    if role == "api":
+        return at_c <= _HOTTEST_GRAVITY_C  # 'Naphtha to 150 °C (API)' names the way that the cut point was corrected
+    if role == "yield_300c_pct":
+        is_a_cut = re.search(r"[1-9]\d+ ?(-|to) ?\d|\+|>|above|over", text)
+        return abs(at_c - 300) < 1 and not is_a_cut
+    return role != "temperature_c"
+
+
+def _implies_viscosity(units: Sequence[Unit], at_c: float | None, text: str) -> bool:
+    """Nothing else is measured in cSt or cP. But ST and P stand for many things."""
+    for unit in units:
+        if unit.symbol in ("St", "P"):
+            if at_c is not None or re.search(r"stoke|poise|cm2|[(\[]st[)\]]", text):
+                return True
+        elif unit.measures in MEASURES["viscosity"]:
+            return True
+    return False
+
+
+def _viscosity(heading: Heading, hyphenated: bool) -> Heading:
+    words, measures = heading.words, heading.unit.measures if heading.unit else ""
+    name = f"Viscosity ({heading.unit.symbol})" if heading.unit else "Viscosity"
+    opposite = {"dynamic": r"\bkin|^kv", "kinematic": r"\bdyn|\babsolute|^dv"}.get(measures)
+    if opposite and re.search(opposite, words):
+        at = "" if heading.at_c is None else f" at {heading.at_c:g} °C"
+        fixes = (f"Viscosity (cSt){at}", f"Viscosity (cP){at}")
+        return replace(heading, problem="names one kind of viscosity and the unit of the other", fixes=fixes)
+    signed = re.search(r"[a-z] ?-(\d+\s*(°\s*|deg\s*)?[cf]?)(?<=[°gcf])\b", normalise(heading.label))
+    if signed and heading.at_c is not None and (hyphenated or heading.at_c < _COLDEST_TEST_C):
+        fixes = (f"{name} at {signed[1].upper()}", f"{name} at -{signed[1].upper()}")
+        return replace(heading, problem="could mean above or below zero", fixes=fixes)
+    number = re.search(r"\d+", words)
+    if heading.at_c is not None or not number:
+        return heading
+    # KV40 and KV100 are the trade's names for values at so many °C. The older scales are often quoted in °F.
+    trade_name = re.match(r"k?v ?\d+$", words) and 10 <= int(number[0]) <= 100
+    if trade_name and measures in ("", "kinematic", "dynamic") and "-" not in heading.label:
+        return replace(heading, at_c=float(number[0]), remark=f"Read {heading.label!r} as measured at {number[0]} °C.")
+    written = re.search(rf"(?<![a-z\d])-?{number[0]}([.,]\d+)?", normalise(heading.label))
+    if len(number[0]) > 1 or re.search(r"(@|\bat)\s*\d", heading.label):
+        degrees = written[0] if written else number[0]
+        fixes = (f"{name} at {degrees} °C", f"{name} at {degrees} °F")
+        return replace(heading, problem="gives a temperature with no unit", fixes=fixes)
+    return heading
+
+
+def _specific_gravity(heading: Heading, ratio: re.Match[str] | None) -> Heading:
+    oil_c = water_c = heading.at_c
+    if ratio:
+        oil_c, water_c = (15.56 if part == "60" else float(part.replace(",", ".")) for part in ratio.groups())
+    if oil_c is None or water_c is None or (15 <= oil_c <= 16 and 15 <= water_c <= 16):
+        return heading
+    if round(water_c) not in _WATER_KG_M3 or oil_c > 30:
+        return replace(heading, problem="is not on a usual basis. Give SG 60/60 °F, or a density with its temperature")
+    return replace(heading, at_c=oil_c, water_kg_m3=_WATER_KG_M3[round(water_c)])

@@ -1,0 +1,188 @@
+"""Where a table's header is, and its text when it runs over several rows."""
+
+import re
+from dataclasses import dataclass
+from functools import lru_cache
+
+from viscnb.reader.grid import HEADER_ROWS, Grid, Row
+from viscnb.reader.headings import MEASURES, Glossary, Heading, interpret
+from viscnb.reader.numbers import looks_numeric
+from viscnb.reader.unit_names import normalise, take_condition, take_units
+
+_FILLER = re.compile(r"\b(at|in|units?|text|api|sg|deg|degrees?)\b|60/60|[\W_]")
+METHOD = re.compile(r"(astm|iso|ip|en|din|gost|uop|nf)\b.*|d ?-?\d{2,4}\w?|calc\w*\.?")
+_LIMIT_OR_RESULT = re.compile(
+    r"(spec|specification|limit|min|max)\.?|(?P<result>result|actual|measured)", re.IGNORECASE
+)
+_REPEAT = re.compile(r"\d|$|run|test|trial|read|rep(eat|licate)?\b|dup|result|meas|mean|av")
+_DEEPEST = 4  # rows of one header: names, methods, temperatures and units
+_WIDEST = 500  # columns that are looked at for a header
+
+
+@dataclass(frozen=True)
+class Header:
+    """A heading per column, and the positions of the header's first row and of the data's."""
+
+    headings: list[Heading]
+    top: int
+    start: int
+
+
+def row_texts(row: Row) -> list[str]:
+    """A row's cells as short text."""
+    return [" ".join(cell.split())[:200] if isinstance(cell, str) else _plain(cell) for cell in row]
+
+
+def _plain(cell: object) -> str:
+    return f"{cell:.15g}" if isinstance(cell, float) else str(cell)
+
+
+@lru_cache(maxsize=4096)
+def qualifies(text: str) -> bool:
+    """Whether a cell holds only a unit or a temperature, which complete a heading."""
+    at_c, rest = take_condition(normalise(text))
+    units, rest = take_units(rest)
+    return not _FILLER.sub("", rest) and bool(units or at_c is not None or re.search("api|sg|60 ?/ ?60", rest))
+
+
+def is_temperature(text: str) -> bool:
+    """Whether a cell is only a temperature, as the columns of a wide sheet often are."""
+    return qualifies(text) and interpret(text).at_c is not None and interpret(text).role is None
+
+
+def score(row: Row, glossary: Glossary) -> int:
+    """The number of different headings in a row that mean something, to viscnb or to the caller."""
+    texts = {text for text in row_texts(row[:_WIDEST]) if text}
+    words = [text for text in texts if not re.fullmatch(r"[-+\d.,eE]+", text)]
+    known = sum(_is_known(text) or glossary.mentions(text) for text in words)
+    # A bare number counts only once the caller has explained it.
+    return known + sum(glossary.mentions(text) for text in texts.difference(words))
+
+
+def _is_known(text: str) -> bool:
+    heading = interpret(text)
+    return bool(heading.role or heading.resembles) or is_temperature(text)
+
+
+def likeliest_header(grid: Grid, glossary: Glossary) -> int:
+    """The position of the row with the best score; failing any, the first of the fullest rows."""
+    rows = range(min(len(grid), HEADER_ROWS))
+    scores = [score(grid.cells[row], glossary) for row in rows]
+    for row in sorted(rows, key=scores.__getitem__, reverse=True):
+        if scores[row] and not _is_data(grid, row):
+            return row
+    return max(rows, key=lambda row: (not _is_data(grid, row), len(grid.filled(row))))
+
+
+def _is_data(grid: Grid, row: int) -> bool:
+    """Whether a row has numbers under other cells. Known words beside them do not make it a header."""
+    numbers = [
+        column for column, text in enumerate(grid.texts(row)) if looks_numeric(text) and not is_temperature(text)
+    ]
+    if not row or not numbers or _heads_numbers(grid, row):
+        return False
+    # A header may list temperatures or per cents, under a title or under one word for them all.
+    above = {grid.text(row - 1, column) for column in numbers} - {""}
+    is_under_title = len(set(grid.texts(row - 1)) - {""}) == 1
+    is_under_headings = len(above) >= min(len(numbers), 2) and not is_under_title
+    return is_under_headings or any(map(looks_numeric, above))
+
+
+def _heads_numbers(grid: Grid, row: int) -> bool:
+    below = grid.texts(row + 1) if row + 1 < len(grid) else []
+    over_numbers = [text for text, under in zip(grid.texts(row), below, strict=False) if looks_numeric(under)]
+    headings = [interpret(text) for text in over_numbers if not looks_numeric(text)]
+    return any(heading.numeric and heading.words for heading in headings)  # a bare unit heads nothing
+
+
+def read_header(grid: Grid, row: int, glossary: Glossary) -> Header:
+    """The header that a row belongs to."""
+    end = row + 1
+    row = _row_of_headings(grid, row, glossary)
+    while end < min(len(grid), row + _DEEPEST) and _continues(grid.cells[end], grid.cells[end - 1]):
+        end += 1
+    width = grid.lengths[row:end].max()
+    block = [row_texts(cells[:width]) for cells in grid.cells[row:end]]
+    top = row
+    if row and any(map(is_temperature, block[0])):
+        block.insert(0, _upper_half(row_texts(grid.cells[row - 1, :width]), block[0]))
+        top -= 1
+    labels = joined_labels(block)
+    headings = [glossary.read(whole, first) for whole, first in labels]
+    for column, heading in enumerate(headings):
+        # A bare '°C' some way under 'Pour point' is no test temperature.
+        is_bare = heading.role == "temperature_c" and not heading.words
+        above = (interpret(grid.text(other, column)) for other in range(max(top - _DEEPEST, 0), top))
+        if is_bare and any(other.role in ("pour_point_c", "tb_c", "t10_c") for other in above):
+            headings[column] = Heading(heading.label)
+    return Header(_without_others_in_the_unit(headings), top, end)
+
+
+def _without_others_in_the_unit(headings: list[Heading]) -> list[Heading]:
+    """Beside 'Viscosity (cP)', a column such as 'Range (cP)' is something else, unless its words make it a repeat."""
+    undated = [heading for heading in headings if heading.role == "viscosity" and heading.at_c is None]
+    named = [heading for heading in undated if interpret(heading.words).role == "viscosity"]
+    others = [heading for heading in undated if heading not in named and not _REPEAT.match(heading.words)]
+    units = {heading.unit for heading in named}
+    return [Heading(h.label) if h in others and h.unit in units else h for h in headings]
+
+
+def _row_of_headings(grid: Grid, row: int, glossary: Glossary) -> int:
+    """A row of units may have more known words than the headings over it, and is still their second line."""
+    top = row
+    while top and _continues(grid.cells[top], grid.cells[top - 1]) and not _is_data(grid, top - 1):
+        top -= 1
+    return next((above for above in range(top, row) if score(grid.cells[above], glossary) > 1), row)
+
+
+def joined_labels(block: list[list[str]]) -> list[tuple[str, str]]:
+    """For each column of some header rows: its whole label, and the first line of that."""
+    for level in range(len(block) - 1):
+        block[level] = _spread(block[level], block[level + 1])
+    labels = []
+    for cells in zip(*block, strict=True):
+        first, *rest = list(dict.fromkeys(cell for cell in cells if cell.strip("-–[]() "))) or [""]
+        meaningful = [cell for cell in rest if qualifies(cell) or _FILLER.sub("", cell.lower())]
+        labels.append((" ".join([first, *meaningful]), first))
+    return labels
+
+
+def _continues(row: Row, above: Row) -> bool:
+    """Whether a row under the header is more header: methods, units or temperatures, and no data."""
+    pairs = list(zip(row_texts(above), row_texts(row), strict=True))
+    new = {text for _, text in pairs} - {text for text, _ in pairs}
+    under_used = [text for upper, text in pairs if text and (interpret(upper).role in MEASURES or _is_method(upper))]
+    if under_used and all(map(_is_method, under_used)):
+        return True
+    if not any(map(qualifies, new)):
+        return bool(under_used) and _parts_limits_from_results(new)
+    others = [text for text in new if _FILLER.sub("", text.lower()) and not qualifies(text)]
+    if all(interpret(text).role in ("sample", "label") for text in others):
+        return True
+    # A few columns may have units that viscnb does not know.
+    return 2 * sum(map(qualifies, under_used)) > len(under_used) and not any(map(looks_numeric, others))
+
+
+def _parts_limits_from_results(texts: set[str]) -> bool:
+    is_result = {bool(match["result"]) for match in map(_LIMIT_OR_RESULT.fullmatch, texts) if match}
+    return is_result == {True, False} and not any(map(looks_numeric, texts))
+
+
+def _is_method(text: str) -> bool:
+    return METHOD.fullmatch(normalise(text)) is not None
+
+
+def _upper_half(above: list[str], header: list[str]) -> list[str]:
+    """What the row over a line of temperatures says was measured there. It is a title, or half of the header."""
+    is_title = len(set(above) - {""}) == 1
+    pairs = zip(_spread(above, header), header, strict=True)
+    return [upper if is_temperature(lower) or not (lower or is_title) else "" for upper, lower in pairs]
+
+
+def _spread(upper: list[str], lower: list[str]) -> list[str]:
+    """A label that was merged over several temperatures, or over a limit and a result, is saved in the first only."""
+    filled, last = [], ""
+    for up, low in zip(upper, lower, strict=True):
+        last = up or last
+        filled.append(last if is_temperature(low) or _LIMIT_OR_RESULT.fullmatch(low) else up)
+    return filled

@@ -1,0 +1,177 @@
+"""Which layout a file has, and which of its sheets to read. The most particular layouts are tried first."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import partial
+
+from viscnb.errors import InputError
+from viscnb.reader.faults import Faults
+from viscnb.reader.formats.files import best_sheet, header_score, which_sheet
+from viscnb.reader.grid import HEADER_ROWS, Grid
+from viscnb.reader.headings import Glossary, interpret
+from viscnb.reader.layouts.across import Across, find_across, read_oils_across
+from viscnb.reader.layouts.assay import Assay, find_assay
+from viscnb.reader.layouts.certificate import find_blocks, read_certificate
+from viscnb.reader.layouts.header_rows import Header, likeliest_header, read_header, score
+from viscnb.reader.layouts.labels import Sheet
+from viscnb.reader.layouts.reservoir_headings import with_stand_ins
+from viscnb.reader.layouts.result_rows import find_result_rows, read_result_rows
+from viscnb.reader.layouts.table import Table, read_table
+from viscnb.reader.names import name_position
+from viscnb.reader.numbers import looks_numeric
+from viscnb.reader.results import Findings, RawValues
+
+_LONGEST_EXPORT = 200_000  # rows of an instrument's export
+_GLANCE = 30  # rows under a header that show what a column holds
+_STRENGTH_OF_AN_EXPORT = 4  # it holds about as many properties as a good table
+_STRENGTH_OF_BLOCKS = 2  # a temperature and a viscosity
+
+
+@dataclass(frozen=True)
+class _Candidate:
+    """How one sheet would be read, and how much of use it seems to hold."""
+
+    sheet: Sheet
+    read: Callable[[], Findings]
+    strength: int = 0  # about the number of different properties
+    has_viscosity: bool = False
+    assay: Assay | None = None
+
+
+def recognise(
+    name: str, grids: list[Grid], glossary: Glossary, faults: Faults, report: list[str]
+) -> tuple[Findings, Grid]:
+    """The findings of the one sheet that holds the data, and that sheet."""
+    filled = [grid for grid in grids if any(grid.filled(row) for row in range(min(len(grid), HEADER_ROWS)))]
+    if not filled:
+        raise InputError(f"{name} is empty. Give a header and a row for each reading.")
+    everything = [_candidate(grid, filled, glossary, faults, report) for grid in filled]
+    chosen = _choose(name, everything)
+    found = chosen.read()
+    stand_ins = [repr(label) for label in chosen.sheet.glossary.renames if label not in glossary.renames]
+    if stand_ins:
+        report.append(f"Took {' and '.join(stand_ins)} to describe the readings, since nothing else does.")
+    found.sheets = [chosen.sheet]
+    found.other_sheets = [candidate.sheet for candidate in everything if candidate is not chosen]
+    return found, chosen.sheet.grid
+
+
+def _choose(name: str, everything: list[_Candidate]) -> _Candidate:
+    """An assay goes first, and then the strongest sheet that has a viscosity."""
+    assays = [candidate for candidate in everything if candidate.assay]
+    if assays:
+        # One crude is often given twice, in °C and in °F.
+        if len({candidate.assay.name for candidate in assays if candidate.assay} - {""}) > 1:
+            raise which_sheet(name, [candidate.sheet.grid.sheet for candidate in assays])
+        return max(assays, key=lambda candidate: candidate.has_viscosity)
+    candidates = [candidate for candidate in everything if candidate.has_viscosity] or everything
+    grids = [candidate.sheet.grid for candidate in candidates]
+    return candidates[best_sheet(name, grids, [candidate.strength for candidate in candidates])]
+
+
+def _candidate(grid: Grid, grids: list[Grid], glossary: Glossary, faults: Faults, report: list[str]) -> _Candidate:
+    glossary = with_stand_ins(grid, glossary)
+    header = read_header(grid, likeliest_header(grid, glossary), glossary)
+    measured = _measured_roles(grid, header)
+    sheet = Sheet(grid, glossary)
+    has_names = _has_names(grid, header)
+    complete = [heading for heading in header.headings if heading.complete and heading.role in measured]
+    is_named_table = has_names and bool(measured)
+    is_plain_table = header.top == 0 and (bool(complete) or is_named_table)
+    across = None
+    if sheet.is_report and not is_plain_table:
+        across = find_across(sheet)
+        assay = find_assay(sheet, across)
+        if assay:
+            return _as_assay(assay, grids, report)
+    result_rows = find_result_rows(grid, glossary)
+    if result_rows:
+        read = partial(read_result_rows, result_rows, sheet, report)
+        return _Candidate(sheet, read, strength=_STRENGTH_OF_AN_EXPORT, has_viscosity=True)
+    as_table = _Candidate(
+        sheet,
+        read=partial(read_table, grid, header, glossary, faults, report),
+        strength=header_score(grid, partial(score, glossary=glossary)) if measured or len(grids) == 1 else 0,
+        has_viscosity="viscosity" in measured,
+    )
+    if has_names and complete:
+        return as_table
+    if across and len(across.labels) >= len(complete):
+        return _as_oils_across(across)
+    if is_named_table or len(grid) > _LONGEST_EXPORT:
+        return as_table
+    return _as_certificate(sheet, header, measured, report) or as_table
+
+
+def _has_names(grid: Grid, header: Header) -> bool:
+    """Whether a column names the oils. 'Oil' may instead head the labels, with the oils to its right."""
+    column = name_position(header.headings)
+    if column is None:
+        return False
+    below = [interpret(grid.text(row, column)) for row in range(header.start, min(len(grid), header.start + _GLANCE))]
+    properties = {heading.role for heading in below if heading.numeric and heading.role != "api"}
+    return len(properties) < 2
+
+
+def _as_assay(assay: Assay, grids: list[Grid], report: list[str]) -> _Candidate:
+    sheets = [Sheet(grid, assay.sheet.glossary) for grid in grids if grid is not assay.sheet.grid]
+    read = partial(assay.findings, [sheet for sheet in sheets if sheet.is_report], report)
+    has_viscosity = any(results.heading.role == "viscosity" for results in assay.results)
+    return _Candidate(assay.sheet, read, has_viscosity=has_viscosity, assay=assay)
+
+
+def _as_oils_across(across: Across) -> _Candidate:
+    roles = {label.heading.role for label in across.labels}
+    read = partial(read_oils_across, across)
+    return _Candidate(across.sheet, read, strength=len(roles), has_viscosity="viscosity" in roles)
+
+
+def _as_certificate(sheet: Sheet, header: Header, measured: set[str | None], report: list[str]) -> _Candidate | None:
+    """Labels and blocks, unless the sheet is one plain table of an unnamed oil."""
+    if measured and header.top == 0 and not sheet.is_report:
+        return None
+    blocks = _claim_blocks(sheet)
+    labelled = sheet.values(range(len(sheet.grid)))
+    if measured and not blocks and not _is_form(header, measured, labelled):
+        return None
+    one_plain_table = measured and len({tuple(block.header.headings) for block in blocks}) == 1
+    if not (labelled or blocks) or (one_plain_table and not labelled and not sheet.names()):
+        return None
+    roles = {results.heading.role for results in labelled}
+    return _Candidate(
+        sheet,
+        read=partial(read_certificate, sheet, blocks, report),
+        strength=len(roles) + (_STRENGTH_OF_BLOCKS if blocks else 0),
+        has_viscosity=bool(blocks) or "viscosity" in roles,
+    )
+
+
+def _claim_blocks(sheet: Sheet) -> list[Table]:
+    blocks = []
+    for block in find_blocks(sheet.grid, sheet.glossary):
+        headings = block.header.headings
+        # A form's small headers are no tables: they state no unit, and each row under them has a label.
+        is_form = any(label.row == block.rows[0] for label in sheet.labels)
+        if not is_form or any(heading.complete for heading in headings):
+            blocks.append(block)
+            last_known = max(column for column, heading in enumerate(headings) if heading.numeric)
+            width = next((c for c in range(last_known, len(headings)) if not headings[c].label), len(headings))
+            sheet.claim(range(block.header.top, block.rows[-1] + 1), range(width))
+    return blocks
+
+
+def _is_form(header: Header, measured: set[str | None], labelled: list[RawValues]) -> bool:
+    """Whether what looks like a table's header is a line of a form."""
+    has_units = any(heading.complete and heading.role in measured for heading in header.headings)
+    has_labels_under_it = any(results.rows[0] == header.start for results in labelled)
+    # 'Viscosity | cSt at 40 °C | 9.6' has as many known words as a header, and is a result.
+    is_a_result = any(header.top <= one.rows[0] < header.start and one.heading.at_c is not None for one in labelled)
+    return is_a_result or (has_labels_under_it and not has_units)
+
+
+def _measured_roles(grid: Grid, header: Header) -> set[str | None]:
+    """The known quantities in a header that have a number somewhere beneath them."""
+    below = grid.cells[header.start : header.start + HEADER_ROWS]
+    return {
+        h.role for column, h in enumerate(header.headings) if h.numeric and any(map(looks_numeric, below[:, column]))
+    }

@@ -1,0 +1,271 @@
+"""Results as numbers in viscnb's units. A unit is read from the heading or the cells, never guessed."""
+
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from viscnb.errors import require_choice
+from viscnb.inputs import complaint
+from viscnb.quantities import QUANTITIES, Array
+from viscnb.reader.faults import Faults
+from viscnb.reader.grid import Percent, listed
+from viscnb.reader.headings import MEASURES
+from viscnb.reader.numbers import AmbiguousMark, Numbers, decimal_mark, looks_numeric, parse, take_both_scales
+from viscnb.reader.questions import Ask, Question, advice, ask_meaning
+from viscnb.reader.remarks import lost, serious
+from viscnb.reader.results import OF_NO_ROUTE, Findings, RawValues, Unused
+from viscnb.reader.unit_names import PERCENT, UNITS, Unit, as_gauge, normalise, take_units
+
+_ASK_MARK = Ask("Which is the decimal mark?", {"A point, as in 1.25": {"decimal": "."}, "A comma": {"decimal": ","}})
+
+
+@dataclass
+class Measured:
+    """Results converted. `values` is keyed by what the unit measures, since one column may mix cSt and cP."""
+
+    results: RawValues
+    values: dict[str, Array]
+    at_c: Array  # a test temperature written in the cell; NaN if none
+
+    @property
+    def first(self) -> Array:
+        return next(iter(self.values.values()))
+
+    @property
+    def filled(self) -> Array:
+        return np.asarray(~np.isnan(list(self.values.values())).all(axis=0))
+
+
+@dataclass
+class Converter:
+    """Parses and converts each set of results once, and collects those that lack a unit."""
+
+    found: Findings
+    faults: Faults
+    report: list[str]
+    decimal: str | None
+    _done: dict[int, Measured | None] = field(default_factory=dict)
+    _unitless: list[RawValues] = field(default_factory=list)
+
+    def convert_all(self) -> list[Measured]:
+        """Every filled set of results. Raises one question for all that have no unit."""
+        require_choice("decimal mark", self.decimal, (None, ".", ","))
+        everything = [part for results in self.found.results for part in results.with_conditions]
+        self._marks = set().union(*(results.cells.marks for results in everything))
+        for results in everything:
+            if id(results) not in self._done:
+                self._done[id(results)] = self._convert(results)
+        self._ask_for_units()
+        return [measured for measured in map(self.of, self.found.results) if measured]
+
+    def of(self, results: RawValues) -> Measured | None:
+        """The converted results; None if they are empty or were left out."""
+        return self._done[id(results)]
+
+    def possible(self, name: str, results: RawValues, values: Array) -> Array:
+        """The values, less any that no oil can have."""
+        quantity = QUANTITIES[name]
+        bad = quantity.impossible(values)
+
+        def why(index: int) -> str:
+            return serious(
+                "{text} cannot be right. {why}", text=results.text(index), why=complaint(name, values[index])
+            )
+
+        self.faults.in_results(self.found, results, bad, why)
+        return np.where(bad, np.nan, values)
+
+    def refuse(self, results: RawValues, problem: str, fixes: tuple[str, ...]) -> None:
+        """A heading that cannot be read as it stands. In a report it costs only its own results."""
+        label = results.heading.label
+        message = f"{results.where()}: the column {label!r} {problem}."
+        if not results.header_line:
+            message = f"{results.where()}: the label {problem}."
+        in_code = f"To leave it out, {advice('columns', {label: None})}."
+        if fixes:
+            message += f" Write {' or '.join(map(repr, fixes))}."
+            in_code = f"Or {advice('columns', {label: fixes[0]})}."
+        question = Question(message, [ask_meaning(label, fixes)], in_code)
+        if not self.found.forgiving:
+            raise question
+        self.report.append(lost(f"Left out {question}" if fixes else f"Left out {message}"))
+        self._lose(results)
+
+    def _lose(self, results: RawValues) -> None:
+        for index in np.flatnonzero(list(map(looks_numeric, results.written))).tolist():
+            entry = int(results.entries[index])
+            self.found.unused.append(Unused(results.heading.role, entry, results.heading.label, results.cell(index)))
+
+    def _convert(self, results: RawValues) -> Measured | None:
+        heading, cells = results.heading, results.cells
+        delimiter = results.grid.delimiter if results.grid is not None else ""
+        numbers = parse(cells, self.decimal or decimal_mark(cells, self._marks, delimiter))
+        has_both_scales = heading.role == "pour_point_c" and take_both_scales(cells, numbers)
+        values = self._plain_values(results, numbers)
+        if np.isnan(numbers.values).all():
+            return None
+        if has_both_scales:
+            return Measured(results, {"temperature": values}, np.full(len(values), np.nan))
+        if heading.problem:
+            self.refuse(results, heading.problem, heading.fixes)
+            return None
+        at_c = np.full(len(cells.distinct), np.nan)
+        for index, value in numbers.special.items():
+            at_c[index] = value.at_c
+        if heading.role not in MEASURES:
+            return Measured(results, {"": values}, at_c[cells.codes])
+        units = self._units(results, numbers, ~np.isnan(numbers.values))
+        if not units:
+            self._unitless.append(results)
+            return None
+        converted: dict[str, Array] = {}
+        for unit, rows in units.items():
+            converted[unit.measures] = np.where(rows, unit.convert(values), converted.get(unit.measures, np.nan))
+        if "bare pressure" in converted:
+            bare = converted.pop("bare pressure")
+            converted["pressure"] = np.fmax(
+                self._as_gauge(results, bare, list(units)), converted.get("pressure", np.nan)
+            )
+        return Measured(results, converted, at_c[cells.codes])
+
+    def _as_gauge(self, results: RawValues, pressure_bar: Array, units: list[Unit]) -> Array:
+        label, gauge_bar = results.heading.label, as_gauge(pressure_bar)
+        if gauge_bar is not None:
+            taken = "gauge" if (gauge_bar > 0).any() else "atmospheric"
+            self.report.append(f"{label!r} does not say gauge or absolute. It is taken as {taken}.")
+            return gauge_bar
+        symbol = next(unit.symbol for unit in units if unit.measures == "bare pressure")
+        answers = {"Gauge": {"units": {label: f"{symbol}(g)"}}, "Absolute": {"units": {label: f"{symbol}(a)"}}}
+        raise Question(
+            f"{results.where()}: is {label!r} gauge or absolute? Write its unit as {symbol}(g) or {symbol}(a).",
+            [Ask(f"Is {label!r} gauge or absolute?", answers)],
+            in_code=f"Or {advice('units', answers['Gauge']['units'])}.",
+        )
+
+    def _plain_values(self, results: RawValues, numbers: Numbers) -> Array:
+        """The numbers that are measurements: not bounds, and not text."""
+        heading, cells = results.heading, results.cells
+        for index, value in list(numbers.special.items()):
+            cell = cells.distinct[index]
+            if isinstance(cell, Percent) and "share" not in MEASURES.get(heading.role or "", ()):
+                numbers.values[cells.codes == index] = cell.fraction
+                del numbers.special[index]
+            elif value.paired and heading.role != "pour_point_c":
+                numbers.unreadable[index] = ValueError("is not a number, but two.")
+        for index, error in numbers.unreadable.items():
+            if isinstance(error, AmbiguousMark):
+                first = int(np.argmax(cells.codes == index))
+                message = f"{results.where(first)}: {results.text(first)!r} {error}"
+                raise Question(message, [_ASK_MARK], in_code="State the decimal mark: decimal=',' or --decimal.")
+        unreadable = cells.rows(numbers.unreadable)
+        numbers.values[unreadable] = np.nan
+
+        def why(index: int) -> str:
+            fault = numbers.unreadable[cells.codes[index]]
+            return f"{results.text(index)!r} {fault} Correct it, or leave the cell empty."
+
+        self.faults.in_results(self.found, results, unreadable, why, is_text=True)
+        bounds = cells.rows(index for index, value in numbers.special.items() if value.bound)
+        pairs = cells.rows(index for index, value in numbers.special.items() if value.paired) & ~unreadable
+        for row in np.flatnonzero(pairs).tolist():
+            remark = f"{heading.label} {results.text(row)} gives an upper and a lower value; the upper is used."
+            self.found.note(int(results.entries[row]), remark)
+        self._note_bounds(results, np.flatnonzero(bounds).tolist())
+        return np.where(bounds, np.nan, numbers.values)
+
+    def _note_bounds(self, results: RawValues, rows: list[int]) -> None:
+        """Too little wax to measure, or a pour point too low to, is no warning on an estimate."""
+        heading, harmless = results.heading, []
+        for row in rows:
+            is_below = str(results.written[row]).lstrip().startswith(("<", "≤"))
+            if heading.role in OF_NO_ROUTE or (is_below and heading.role in ("wax_pct", "pour_point_c")):
+                harmless.append(results.cell(row))
+            else:
+                remark = f"{heading.label} {results.text(row)} is a bound, not a measurement, and is not used."
+                self.found.note(int(results.entries[row]), remark)
+        if harmless:
+            self.report.append(f"{heading.label!r} is only a bound in {listed('cell', harmless)}, and is not used.")
+
+    def _units(self, results: RawValues, numbers: Numbers, filled: Array) -> dict[Unit, Array]:
+        """The results in each unit, from the cells, the unit beside them, or the heading."""
+        heading, cells = results.heading, results.cells
+        # A percent format says how the number is stored, whatever the heading says.
+        formatted = cells.rows(index for index in numbers.special if isinstance(cells.distinct[index], Percent))
+        filled = filled & ~formatted
+        units = self._units_beside(results, filled)
+        for unit in {value.unit for value in numbers.special.values() if value.unit}:
+            rows = cells.rows(index for index, value in numbers.special.items() if value.unit == unit)
+            units[unit] = units.get(unit, False) | (rows & filled)
+        for unit, rows in list(units.items()):
+            # A heading in psi(g) settles cells in psi.
+            agrees = heading.unit is None or unit.symbol in (heading.unit.symbol, heading.unit.symbol.partition("(")[0])
+            if unit.measures not in MEASURES[heading.role or ""] or not agrees:
+                message = f"the unit {unit.symbol} does not match the header. Correct one of them."
+                self._reject(results, rows, message)
+                filled = filled & ~units.pop(unit)
+        if heading.unit:
+            units = {heading.unit: filled}
+        if formatted.any():
+            units[PERCENT] = units.get(PERCENT, False) | formatted
+        if units:
+            bare = filled & ~np.any(list(units.values()), axis=0)
+            self._reject(results, bare, "this value has no unit, and others do. Add it.")
+        return units
+
+    def _units_beside(self, results: RawValues, filled: Array) -> dict[Unit, Array]:
+        units: dict[Unit, Array] = {}
+        if results.units is None:
+            return units
+        foreign = []
+        for text in sorted(set(results.units[filled]) - {"", "-"}):
+            rows = filled & (results.units == text)
+            known = take_units(normalise(text))[0]
+            if len(known) == 1:
+                units[known[0]] = units.get(known[0], False) | rows
+            elif results.heading.unit and not known:
+                foreign.append(text)  # such as a refinery's process unit
+            else:
+                self._reject(results, rows, f"{text!r} is not a known unit. Correct it.")
+        if foreign:
+            stranger = f"The unit column holds text that is not a known unit, such as {foreign[0]!r}."
+            self.report.append(lost(f"{stranger} {results.heading.label!r} is read in its header's unit."))
+        return units
+
+    def _reject(self, results: RawValues, rows: Array, message: str) -> None:
+        self.faults.in_results(self.found, results, rows, message, is_text=True)
+
+    def _ask_for_units(self) -> None:
+        needed = self._unitless
+        if self.found.forgiving:
+            has_viscosity = any(m.results.heading.role == "viscosity" for m in self._done.values() if m)
+            vital = ["temperature_c", "pressure_bar"] + ([] if has_viscosity else ["viscosity"])
+            needed = [results for results in needed if results.heading.role in vital]
+            for results in self._unitless:
+                has_unknown_unit = results.units is not None and set(results.units) - {"", "-"}  # and so a remark
+                if results.heading.role not in vital and not has_unknown_unit:
+                    what = f"{results.heading.label!r} ({results.cell(0)})"
+                    self.report.append(lost(f"Left out {what}, which has no unit that viscnb knows."))
+                    self._lose(results)
+        if needed:
+            raise no_unit(needed)
+
+
+def no_unit(unitless: list[RawValues]) -> Question:
+    """The question for headings that lack a unit."""
+    choices = {
+        results.heading.label: [unit.symbol for unit in UNITS if unit.measures in MEASURES[results.heading.role or ""]]
+        for results in unitless
+    }
+    example = {label: symbols[0] for label, symbols in choices.items()}
+    asked = " and ".join(f"{label!r} ({', '.join(symbols)})" for label, symbols in choices.items())
+    headers = " and ".join(f"'{label} ({unit})'" for label, unit in example.items())
+    asks = []
+    for label, symbols in choices.items():
+        answers = {symbol: {"units": {label: symbol}} for symbol in symbols}
+        asks.append(Ask(f"What is the unit of {label!r}?", answers | ask_meaning(label, ()).answers))
+    return Question(
+        f"{unitless[0].where()}: no unit for {asked}. State it in the header, as in {headers}. "
+        "Values in any other unit must be converted first.",
+        asks,
+        in_code=f"To state it without editing, {advice('units', example)}.",
+    )

@@ -1,0 +1,3 @@
+"""The methods of estimating, under the name that earlier releases gave them."""
+
+from viscnb.analysis.estimation.methods import ROUTES as ROUTES

@@ -1,1 +1,0 @@
-"""Found as `viscnb.widgets`."""

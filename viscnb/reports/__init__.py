@@ -1,1 +1,0 @@
-"""Results in words, tables and files, for people to read."""
