@@ -4,7 +4,7 @@ from inspect import getdoc
 from pathlib import Path
 
 from viscnb.analysis.estimation.calibration import load_calibration
-from viscnb.analysis.estimation.methods import ROUTES
+from viscnb.analysis.estimation.methods import METHODS
 from viscnb.physics.registry import MODELS
 
 
@@ -34,11 +34,11 @@ def reference_page() -> str:
         parts += [f"### `{model.name}`", description, "\n".join(f"- {fact}" for fact in facts)]
     parts += [
         "## Fitted routes",
-        "The terms in brackets are defined under [Accuracy](accuracy.md#the-routes). Each sum is added to the route's "
+        "The terms in brackets are defined under [Accuracy](accuracy.md#the-methods). Each sum is added to the method's "
         "base on the D341 chart.",
     ]
     fits = load_calibration().routes
-    rows = [f"| {route.label} | {_sum(fits[name].centre)} |" for name, route in ROUTES.items()]
+    rows = [f"| {method.label} | {_sum(fits[name].centre)} |" for name, method in METHODS.items()]
     return "\n\n".join([*parts, "\n".join(["| Method | Fitted sum |", "|---|---|", *rows])]) + "\n"
 
 

@@ -83,7 +83,7 @@ def test_a_safe_share_or_temperature_is_safe_and_the_rules_table_has_the_same_an
     samples, shares, _ = random_case(seed)
     history = None
     if seed % 2:
-        # An oil known by its gravity alone, which thin sisters pull down.
+        # An oil known by its gravity alone, which thin samples of its field pull down.
         samples = pd.concat([pd.DataFrame({"sample": ["A"], "sg": 0.95}), samples[samples["sample"] == "B"]])
         history = pd.DataFrame({"sample": [*"PQR"], "sg": [0.945, 0.95, 0.955], "temperature_c": 20})
         history["viscosity_cst"] = [150, 190, 240]

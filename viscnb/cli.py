@@ -167,14 +167,14 @@ def read(file: Path, **flags: Any) -> None:
 @click.option("--out", required=True, type=_FOLDER, help="Folder for calibration.json and scoreboard.csv.")
 @_FORCE
 def calibrate(records: Path, out: Path, force: bool) -> None:
-    """Fit and cross-validate the routes on ADIOS records (a JSON file, a folder or a zip)."""
+    """Fit and cross-validate the methods on ADIOS records (a JSON file, a folder or a zip)."""
     from viscnb.analysis import scoreboard
     from viscnb.analysis.estimation import fitting
     from viscnb.reader.adios import read_records
 
     files = [out / "calibration.json", out / "scoreboard.csv"]
     _refuse_to_replace(files, force)
-    click.echo("Reading the records, then fitting and cross-validating the routes…", err=True)
+    click.echo("Reading the records, then fitting and cross-validating the methods…", err=True)
     oils = read_records(records)
     final, held_out = fitting.calibrate(oils)
     scores = scoreboard.scoreboard(oils, final, held_out)

@@ -216,6 +216,8 @@ QUANTITIES = {
 
 # The titles of models and rules that are not just their authors' names.
 _TITLES = {
+    "two or more sisters": "Two or more other samples from the same field",
+    "four or more sisters": "Four or more other samples from the same field",
     "aboul_seoud": "Aboul-Seoud",
     "aboul_seoud_one_point": "The −3.7 rule",
     "api_11a4": "API 11A4",

@@ -33,7 +33,7 @@ def test_kendall_monroe_goes_by_mole():
     assert mixed["kendall_monroe"] == pytest.approx(((10 ** (1 / 3) + 100 ** (1 / 3)) / 2) ** 3, rel=1e-4)
 
 
-def test_the_additive_route_mixes_properties_first():
+def test_the_additive_method_mixes_properties_first():
     mixed = blend(PAIR.assign(wax_pct=[9, 0], yield_300c_pct=[63, 27]), {"thin": 1, "thick": 1}, 20).set_index("rule")
     expected = predict("valeev_yield", temperature_c=20, sg=0.9, wax_pct=4, yield_300c_pct=43)
     assert mixed["viscosity_cst"]["additive"] == pytest.approx(expected)

@@ -14,7 +14,7 @@ from viscnb.line.network_chart import network_figure
 from viscnb.physics.registry import MODELS
 from viscnb.plots import Band, Bars, Chart, Guide, Line, Points, Region, figure, style
 from viscnb.plots.browser import plotly_spec
-from viscnb.plots.ticks import fit_axis, plain
+from viscnb.plots.layout import fit_axis, plain
 
 T = np.linspace(0, 80, 30)
 V = 900 * np.exp(-T / 15)

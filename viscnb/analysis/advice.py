@@ -9,10 +9,10 @@ from numpy.polynomial.polynomial import polyval
 
 from viscnb.analysis.estimation.calibration import load_calibration
 from viscnb.analysis.estimation.correlations import ASSAY_SCALES
-from viscnb.analysis.estimation.estimates import estimate_cases
+from viscnb.analysis.estimation.estimates import estimate_queries
 from viscnb.analysis.estimation.history import members_for
 from viscnb.analysis.estimation.oils import Oils, prepare
-from viscnb.analysis.estimation.queries import build_cases
+from viscnb.analysis.estimation.queries import build_queries
 from viscnb.analysis.estimation.smooth_steps import gravity_scale
 from viscnb.notes import NoteText, minor
 from viscnb.physics.registry import MODELS
@@ -29,7 +29,7 @@ _TESTS = {
 def published_curves(oils: Oils, temperature_c: Array) -> dict[str, tuple[Array, Array]]:
     """For the first oil, each applicable model's values [cSt] and where it is inside its range."""
     oil = np.zeros(len(temperature_c), dtype=int)
-    known = build_cases(oils, oil, temperature_c).inputs()
+    known = build_queries(oils, oil, temperature_c).inputs()
     curves = {}
     for model in MODELS.values():
         if oils.usable[0] and not oils.dynamic[0] and model.readings <= oils.count[0] and model.applies(known).all():
@@ -61,7 +61,7 @@ def next_measurement(oils: Oils, low_c: float, high_c: float, past: Oils | None 
 
     span = np.linspace(low_c, high_c, 15)
     plan, t = np.repeat(np.arange(len(plans)), len(span)), np.tile(span, len(plans))
-    result = estimate_cases(trial, plan, t, past=past, with_notes=False)
+    result = estimate_queries(trial, plan, t, past=past, with_notes=False)
     widths = np.log(result[f"high_{unit}"] / result[f"low_{unit}"]).reshape(len(plans), -1)
     ratio = np.exp(widths.mean(axis=1))
     order = np.argsort(ratio, kind="stable")
@@ -82,7 +82,7 @@ def _plans(oils: Oils, low_c: float, high_c: float, unit: str, past: Oils | None
     round_c = np.unique((np.linspace(low_c, high_c, 7) / 5).round() * 5)
     is_new = (abs(round_c[:, None] - known_t) >= 5).all(axis=1)
     options = round_c[is_new & (round_c > -273)]
-    expected = estimate_cases(oils, np.zeros(len(options), dtype=int), options, past=past, with_notes=False)
+    expected = estimate_queries(oils, np.zeros(len(options), dtype=int), options, past=past, with_notes=False)
 
     plans: dict[str, list[dict[str, Any]]] = {NOTHING: rows(readings)}
     for t, viscosity in zip(options, expected[f"viscosity_{unit}"], strict=True):

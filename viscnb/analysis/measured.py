@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from viscnb.analysis.estimation.estimates import estimate_cases
+from viscnb.analysis.estimation.estimates import estimate_queries
 from viscnb.analysis.estimation.oils import Oils, prepare
 from viscnb.errors import InputError, SheetWarning, warn
 from viscnb.notes import NoteText, minor
@@ -36,7 +36,7 @@ def at_temperature(samples: pd.DataFrame, temperature_c: float) -> pd.DataFrame:
     oil = np.flatnonzero(oils.count)
     coldest, warmest = (oils.temperature_c[oils.start[oil] + offset] for offset in (0, oils.count[oil] - 1))
     oil = oil[(coldest - NEAR_K <= temperature_c) & (temperature_c <= warmest + NEAR_K)]
-    viscosity = estimate_cases(oils, oil, np.full(len(oil), float(temperature_c)))["viscosity_cst"]
+    viscosity = estimate_queries(oils, oil, np.full(len(oil), float(temperature_c)))["viscosity_cst"]
     return (
         _described(oils).loc[oil].assign(viscosity_cst=viscosity).dropna(subset="viscosity_cst").reset_index(drop=True)
     )

@@ -2,19 +2,22 @@
 
 import logging
 import re
+import shutil
 import signal
 import sys
+import tempfile
 import threading
 import uuid
 from collections.abc import Iterator, Sequence
 from concurrent.futures import FIRST_COMPLETED, Future, ThreadPoolExecutor, wait
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from datetime import UTC, datetime
 from pathlib import Path
 from typing import Any
 
 import nbformat
 import papermill
+from filelock import FileLock
 from jupyter_client import AsyncKernelManager
 from jupyter_client.kernelspec import KernelSpec, KernelSpecManager
 from tqdm import tqdm
@@ -23,12 +26,14 @@ from viscnb.batch.manifest import Run
 from viscnb.batch.output_folder import check_folder, publish
 from viscnb.batch.plan import Job
 from viscnb.batch.report import write_notebook_html
-from viscnb.batch.scratch import keep, scratch_folder
 from viscnb.errors import InputError
 
 _POLL_S = 0.1
 # One thread per kernel: the jobs are the parallelism, and sums then come out the same every time.
 _ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
+
+_PREFIX = "viscnb-running-"
+_IN_USE = "in-use.lock"
 
 
 def run_batch(jobs: Sequence[Job], out: Path, workers: int, timeout: int) -> list[str]:
@@ -180,3 +185,29 @@ def _explain(failure: Exception, started: list[Any], timeout: int) -> str:
     number = sum("injected-parameters" not in cell.metadata.get("tags", ()) for cell in started)
     first_line = started[-1].source.partition("\n")[0][:70]
     return f"in cell {number} ({first_line}): {cause}"
+
+
+@contextmanager
+def scratch_folder() -> Iterator[Path]:
+    """A folder that goes when the run ends. One that a hard kill left behind goes at the next run."""
+    _remove_abandoned()
+    folder = Path(tempfile.mkdtemp(prefix=_PREFIX))
+    try:
+        with FileLock(folder / _IN_USE):
+            (folder / "results").mkdir()
+            yield folder
+    finally:
+        shutil.rmtree(folder, ignore_errors=True)
+
+
+def keep(results: Path) -> Path:
+    """Move finished results out of the scratch folder. A rename works even on a full disk."""
+    return results.rename(results.parent.with_name(results.parent.name.replace(_PREFIX, "viscnb-results-")))
+
+
+def _remove_abandoned() -> None:
+    for results in Path(tempfile.gettempdir()).glob(f"{_PREFIX}*/results"):
+        with suppress(OSError):  # in use, or another user's
+            with FileLock(results.with_name(_IN_USE), timeout=0):
+                pass
+            shutil.rmtree(results.parent)

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from viscnb.analysis.estimation.estimates import estimate_cases
+from viscnb.analysis.estimation.estimates import estimate_queries
 from viscnb.analysis.estimation.oils import Oils, prepare
 from viscnb.live.pressure_path import Constants, Saturation, changes, gas_free_cp, kept_share, spreads
 from viscnb.notes import warning
@@ -43,9 +43,9 @@ class Anchors:
         """The columns of `estimate`, shaped as `temperature_c`: a row for each of some anchors."""
         oil, live = anchors[["oil", "live"]].to_numpy().repeat(temperature_c.shape[1], axis=0).T
         t, is_live = temperature_c.ravel(), live >= 0
-        columns = estimate_cases(self.oils, oil, t, self.calibration, self.past)
+        columns = estimate_queries(self.oils, oil, t, self.calibration, self.past)
         if is_live.any():
-            from_live = estimate_cases(self._as_if_gas_free, live[is_live], t[is_live], self.calibration)
+            from_live = estimate_queries(self._as_if_gas_free, live[is_live], t[is_live], self.calibration)
             from_live["method"] = from_live["method"] + ", under pressure"
             for name in (*ENDS, "method", "notes"):
                 columns[name][is_live] = from_live[name]

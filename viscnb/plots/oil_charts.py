@@ -9,7 +9,7 @@ import pandas as pd
 from viscnb.analysis.advice import plotted_span, published_curves
 from viscnb.analysis.blending.components import Components
 from viscnb.analysis.blends import dilution_curves
-from viscnb.analysis.estimation.estimates import estimate_cases
+from viscnb.analysis.estimation.estimates import estimate_queries
 from viscnb.analysis.estimation.history import members_for
 from viscnb.analysis.estimation.oils import Oils
 from viscnb.errors import warn
@@ -31,7 +31,7 @@ def oil_chart(
     low_c, high_c = plotted_span(oils, asked_c)
     t = np.union1d(np.linspace(low_c, high_c, 50), np.r_[known_t, asked_c])
     unit = "cP" if oils.dynamic[0] else "cSt"
-    result = estimate_cases(oils, np.zeros(len(t), dtype=int), t, past=past, with_notes=False)
+    result = estimate_queries(oils, np.zeros(len(t), dtype=int), t, past=past, with_notes=False)
     centre, low, high = (result[f"{name}_{unit.lower()}"] for name in ("viscosity", "low", "high"))
     between_readings = (t >= known_t[0]) & (t <= known_t[-1]) if len(known_t) else None
 
@@ -65,7 +65,7 @@ def comparison_chart(oils: Oils, asked_c: Array, past: Oils | None = None, units
         if oils.dynamic[oil] and unit == "cSt":
             warn(minor("not drawn", "It has no density to convert its cP with, so it is not drawn.").about(name))
             continue
-        result = estimate_cases(oils, np.full(len(t), oil), t, past=past, with_notes=False)
+        result = estimate_queries(oils, np.full(len(t), oil), t, past=past, with_notes=False)
         own = slice(oils.start[oil], oils.start[oil] + oils.count[oil])
         known_t, color = oils.temperature_c[own], style(oil)["color"]
         between_readings = (t >= known_t[0]) & (t <= known_t[-1]) if len(known_t) else np.zeros(len(t), dtype=bool)

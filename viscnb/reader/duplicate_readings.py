@@ -10,15 +10,15 @@ from viscnb.quantities import Array
 _ROUNDING = 0.02  # a headline repeats a reading with fewer digits
 
 
-def without_echoes(readings: pd.DataFrame) -> pd.DataFrame:
+def without_duplicates(readings: pd.DataFrame) -> pd.DataFrame:
     """Drop a reading that only repeats an earlier one, as a headline does, or the same in other units."""
     viscosities = readings.filter(["viscosity_cst", "viscosity_cp"])
     conditions = readings.filter(["temperature_c", "pressure_bar"]).round().to_numpy().T
     is_other_kind = viscosities.iloc[:, 0].isna()
-    return readings[~is_echo(viscosities.max(axis=1), readings.index, is_other_kind, *conditions)]
+    return readings[~is_duplicate(viscosities.max(axis=1), readings.index, is_other_kind, *conditions)]
 
 
-def is_echo(values: pd.Series, *keys: Any) -> Array:
+def is_duplicate(values: pd.Series, *keys: Any) -> Array:
     """True for each value that is close to the first with the same keys."""
     groups = values.groupby([np.nan_to_num(key) if key.dtype == float else key for key in map(np.asarray, keys)])
     return ((groups.cumcount() > 0) & (abs(values / groups.transform("first") - 1) < _ROUNDING)).to_numpy()

@@ -9,7 +9,7 @@ from viscnb.errors import require_choice
 from viscnb.quantities import Array
 from viscnb.reader.questions import Ask, Question
 from viscnb.reader.remarks import lost, serious
-from viscnb.reader.results import OF_NO_ROUTE, Findings, RawValues
+from viscnb.reader.results import NOT_USED_IN_ESTIMATES, Findings, RawValues
 
 _MOST_EXPLAINED = 20
 _SKIP = Ask("What should happen to bad rows?", {"Leave them out, and list them": {"on_error": "skip"}})
@@ -47,7 +47,7 @@ class Faults:
             if not (is_text or entry in found.minor):
                 self._raise_unless_skipping(message)
             self.messages.append(serious("Left out {fault}", fault=message))
-            if results.heading.role not in OF_NO_ROUTE:
+            if results.heading.role not in NOT_USED_IN_ESTIMATES:
                 found.note(entry, f"{results.heading.label} {results.text(index)!r} is not used.")
 
     def _raise_unless_skipping(self, message: str, *asks: Ask) -> None:

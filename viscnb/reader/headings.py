@@ -130,7 +130,7 @@ class Glossary:
         unit = next((unit for old, unit in self.units.items() if normalise(old) in keys), "")
         return replace(interpret(meaning, unit or _own_unit(label, meaning)), label=label)
 
-    def mentions(self, label: str) -> bool:
+    def has_choice_for(self, label: str) -> bool:
         """Whether the caller said anything about this heading."""
         return any(normalise(name) == normalise(label) for name in (*self.renames, *self.units))
 

@@ -13,7 +13,7 @@ from viscnb.reader.headings import MEASURES
 from viscnb.reader.numbers import AmbiguousMark, Numbers, decimal_mark, looks_numeric, parse, take_both_scales
 from viscnb.reader.questions import Ask, Question, advice, ask_meaning
 from viscnb.reader.remarks import lost, serious
-from viscnb.reader.results import OF_NO_ROUTE, Findings, RawValues, Unused
+from viscnb.reader.results import NOT_USED_IN_ESTIMATES, Findings, RawValues, Unused
 from viscnb.reader.unit_names import PERCENT, UNITS, Unit, as_gauge, normalise, take_units
 
 _ASK_MARK = Ask("Which is the decimal mark?", {"A point, as in 1.25": {"decimal": "."}, "A comma": {"decimal": ","}})
@@ -178,7 +178,7 @@ class Converter:
         heading, harmless = results.heading, []
         for row in rows:
             is_below = str(results.written[row]).lstrip().startswith(("<", "≤"))
-            if heading.role in OF_NO_ROUTE or (is_below and heading.role in ("wax_pct", "pour_point_c")):
+            if heading.role in NOT_USED_IN_ESTIMATES or (is_below and heading.role in ("wax_pct", "pour_point_c")):
                 harmless.append(results.cell(row))
             else:
                 remark = f"{heading.label} {results.text(row)} is a bound, not a measurement, and is not used."

@@ -8,7 +8,7 @@ from viscnb.notes import NoteText, warning
 from viscnb.reader.results import Findings
 
 GRAVITIES = ("sg", "api", "density", "gravity")
-_ON_A_ROUTE = ("tb_c", "pour_point_c", "wax_pct", "yield_300c_pct")  # besides a viscosity and a gravity
+_USED_BY_A_METHOD = ("tb_c", "pour_point_c", "wax_pct", "yield_300c_pct")  # besides a viscosity and a gravity
 
 
 def lost(what: Any) -> NoteText:
@@ -21,7 +21,7 @@ def serious(wording: str, /, **values: Any) -> NoteText:
     return NoteText([warning("file", wording, **values)])
 
 
-def note_poorer_routes(found: Findings, table: pd.DataFrame) -> None:
+def note_poorer_methods(found: Findings, table: pd.DataFrame) -> None:
     """Tell each oil whose estimate an unused value might have improved. `table` is indexed by entry."""
     if not found.unused:
         return
@@ -31,9 +31,9 @@ def note_poorer_routes(found: Findings, table: pd.DataFrame) -> None:
     oil_of = table["sample"].to_dict()
     for unused in found.unused:
         oil = oil_of.get(unused.entry)
-        if oil is None or has_a_curve[oil] or unused.role not in ("viscosity", *GRAVITIES, *_ON_A_ROUTE):
+        if oil is None or has_a_curve[oil] or unused.role not in ("viscosity", *GRAVITIES, *_USED_BY_A_METHOD):
             continue
-        stand_ins = GRAVITIES if unused.role in GRAVITIES else [unused.role]
-        if not any(counts[oil].get(column) for column in stand_ins):
+        equivalents = GRAVITIES if unused.role in GRAVITIES else [unused.role]
+        if not any(counts[oil].get(column) for column in equivalents):
             remark = f"The file's {unused.label!r} ({unused.cell}) was not read, so this estimate does without it."
             found.note(unused.entry, remark)

@@ -14,7 +14,7 @@ from viscnb.reader.grid import Grid, address, as_text
 from viscnb.reader.headings import Heading
 from viscnb.reader.numbers import Cells
 
-OF_NO_ROUTE = ("resins_pct", "asphaltenes_pct")  # an estimate is the same without them
+NOT_USED_IN_ESTIMATES = ("resins_pct", "asphaltenes_pct")  # an estimate is the same without them
 
 
 @dataclass(frozen=True)
@@ -109,7 +109,7 @@ class Findings:
     notes: dict[int, list[Note]] = field(default_factory=dict)  # by entry
     absent: Sequence[int] = ()  # entries that turned out to have no oil
     unused: list[Unused] = field(default_factory=list)
-    sheets: list[Any] = field(default_factory=list)  # each `Sheet` that was read, for the safety net
+    sheets: list[Any] = field(default_factory=list)  # each `Sheet` that was read, to search for unread values
     other_sheets: list[Any] = field(default_factory=list)  # the rest of the workbook
     other_grids: list[Grid] = field(default_factory=list)
 

@@ -9,13 +9,13 @@ from viscnb.notes import Amount, Note, NoteText, refusal
 from viscnb.physics.density import sg_from_density
 from viscnb.physics.scales import scale_to_cst
 from viscnb.quantities import LIVE_OIL, PROPERTIES, Array
-from viscnb.reader.duplicate_readings import is_echo, side_by_side, without_echoes
+from viscnb.reader.duplicate_readings import is_duplicate, side_by_side, without_duplicates
 from viscnb.reader.faults import Faults
 from viscnb.reader.headings import WITH_GAS
 from viscnb.reader.measurements import Converter, Measured
 from viscnb.reader.names import name_oils
 from viscnb.reader.questions import advice
-from viscnb.reader.remarks import note_poorer_routes, serious
+from viscnb.reader.remarks import note_poorer_methods, serious
 from viscnb.reader.results import Findings, RawValues
 
 _STANDARD_C = 15.3  # between the two customary bases, 15 °C and 60 °F
@@ -74,7 +74,7 @@ class Samples:
         table = pd.DataFrame(rows, columns=columns).sort_values("entry", kind="stable")
         if self._found.lines is None:
             same_test = (table["entry"], table["property"], table["temperature_c"].round(), table["at_bar"].round())
-            table = table[~is_echo(table["value"], *same_test)]
+            table = table[~is_duplicate(table["value"], *same_test)]
         return table.drop(columns=["entry", "at_bar"]).reset_index(drop=True)
 
     def _entry_temperatures(self, measured: list[Measured]) -> Array | None:
@@ -274,7 +274,7 @@ class Samples:
         described = described.assign(**properties)
         stacked = pd.concat(readings) if readings else pd.DataFrame({"temperature_c": [], "viscosity_cst": []})
         if self._found.lines is None:
-            stacked = without_echoes(stacked)
+            stacked = without_duplicates(stacked)
         if len(readings) > 1 and {"viscosity_cst", "viscosity_cp"} <= set(stacked):
             stacked = side_by_side(stacked)
         # A reading's own condition goes before one that is stated for the whole oil.
@@ -282,7 +282,7 @@ class Samples:
         table = described[self._kept].drop(columns=both).join(stacked).sort_index(kind="stable")
         for name in both:
             table[name] = table[name].fillna(described[name])
-        note_poorer_routes(self._found, table)
+        note_poorer_methods(self._found, table)
         if self._found.notes:
             notes = pd.Series({entry: NoteText(notes) for entry, notes in self._found.notes.items()}, dtype=object)
             table["notes"] = notes.reindex(table.index, fill_value="")

@@ -10,7 +10,7 @@ from viscnb.analysis.advice import next_measurement, plotted_span
 from viscnb.analysis.blending.blend import Blend, diluted
 from viscnb.analysis.blending.temperature_limits import TemperatureLimits
 from viscnb.analysis.blending.thinning import blend_table, diluent_for, heat_for
-from viscnb.analysis.estimation.estimates import estimate_cases
+from viscnb.analysis.estimation.estimates import estimate_queries
 from viscnb.analysis.estimation.history import as_history
 from viscnb.analysis.estimation.history_checks import check_history
 from viscnb.analysis.estimation.oils import Oils, prepare
@@ -139,7 +139,9 @@ class Decision:
 
     def _estimates(self, oils: Oils) -> pd.DataFrame:
         t, count = self.temperatures_c, len(oils.names)
-        return notes_table(estimate_cases(oils, np.repeat(np.arange(count), len(t)), np.tile(t, count), past=self.past))
+        return notes_table(
+            estimate_queries(oils, np.repeat(np.arange(count), len(t)), np.tile(t, count), past=self.past)
+        )
 
     @cached_property
     def advice(self) -> pd.DataFrame:

@@ -142,13 +142,13 @@ def test_a_partial_or_rounded_copy_counts_once(copies):
 
 
 @pytest.mark.parametrize(
-    "sister", [[COLD, WARM | {"viscosity_cst": 8.64}], [COLD | {"api": 31.6}], [WARM | {"temperature_c": 45}]]
+    "other", [[COLD, WARM | {"viscosity_cst": 8.64}], [COLD | {"api": 31.6}], [WARM | {"temperature_c": 45}]]
 )
-def test_a_sister_that_differs_in_anything_shared_is_no_copy(sister):
-    assert history_of([COLD, WARM], sister)["method"].endswith("2 earlier samples")
+def test_a_sample_that_differs_in_anything_shared_is_no_copy(other):
+    assert history_of([COLD, WARM], other)["method"].endswith("2 earlier samples")
 
 
-def test_a_long_history_of_close_sisters_keeps_nearly_all_of_them():
+def test_a_long_history_of_similar_samples_keeps_nearly_all_of_them():
     rng, count = np.random.default_rng(SEED), 20_000
     past = pd.DataFrame({"sample": np.arange(count), "sg": rng.normal(0.87, 0.002, count), "temperature_c": 40})
     past["viscosity_cst"] = rng.lognormal(2, 0.03, count)

@@ -91,7 +91,7 @@ def test_an_older_calibration_keeps_its_estimates_and_says_what_it_borrows(root,
     assert result["notes"].str.contains("older format").tolist() == [True, True, True, False, True, True]
 
 
-def test_a_missing_route_comes_from_the_shipped_calibration(invented, tmp_path):
+def test_a_missing_method_comes_from_the_shipped_calibration(invented, tmp_path):
     stored = json.loads(invented[1].to_json())
     del stored["routes"]["cut"]
     (tmp_path / "c.json").write_text(json.dumps(stored), encoding="utf-8")
@@ -105,9 +105,9 @@ def test_a_missing_route_comes_from_the_shipped_calibration(invented, tmp_path):
     ("damage", "message"),
     [
         (lambda stored: stored.update(format=4), "has format 4"),
-        (lambda stored: stored["routes"].clear(), "has no route"),
+        (lambda stored: stored["routes"].clear(), "has no method"),
         (lambda stored: stored["routes"]["cut"]["centre"].update(unheard_of=1), "unheard_of"),
-        (lambda stored: stored["routes"]["cut"].update(above={}), "cut route is incomplete"),
+        (lambda stored: stored["routes"]["cut"].update(above={}), "cut method is incomplete"),
     ],
 )
 def test_a_damaged_calibration_is_refused(tmp_path, damage, message):

@@ -80,13 +80,13 @@ def test_oils_do_not_affect_each_other_whatever_the_row_order(oils):
         (oil(api=30), "gravity alone"),
     ],
 )
-def test_each_oil_takes_its_best_route(samples, method):
+def test_each_oil_takes_its_best_method(samples, method):
     result = estimate(samples, [30, 50])
     assert result.columns.tolist() == COLUMNS.split()
     assert result["method"].str.startswith(method).all()
 
 
-def test_the_reading_routes_are_the_published_equations_where_nothing_else_is_known():
+def test_the_reading_methods_are_the_published_equations_where_nothing_else_is_known():
     assert estimate(oil([(80, 5), (40, 30)]), 60)["viscosity_cst"][0] == pytest.approx(10.51, abs=0.005)
     rule = predict("aboul_seoud_one_point", temperature_c=10, ref_temperature_c=40, ref_viscosity_cst=30)
     assert estimate(oil([(40, 30)]), 10)["viscosity_cst"][0] == pytest.approx(rule)

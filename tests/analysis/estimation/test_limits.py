@@ -44,7 +44,7 @@ def test_an_assay_beyond_the_records_fades_to_gravity_alone():
 @pytest.mark.parametrize(
     "oil", [{"sg": 0.9}, {"sg": 0.9, "wax_pct": 5}, {"tb_c": 400, "sg": 0.9}, {"temperature_c": 90, "viscosity_cst": 9}]
 )
-def test_every_route_widens_and_says_so_above_the_calibrated_temperatures(oil, root):
+def test_every_method_widens_and_says_so_above_the_calibrated_temperatures(oil, root):
     inside, outside = one(100, **oil), one(150, **oil)
     assert "interval is widened" in outside["notes"]
     assert "widened" not in inside["notes"]

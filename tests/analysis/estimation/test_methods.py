@@ -1,4 +1,4 @@
-"""The routes by hand, from the terms as docs/accuracy.md defines them. Stored calibrations rely on those meanings."""
+"""The methods by hand, from the terms as docs/accuracy.md defines them. Stored calibrations rely on those meanings."""
 
 from math import exp, log, sqrt, tanh
 
@@ -27,8 +27,8 @@ def y_of(viscosity):
     return log(log(viscosity + 0.7))
 
 
-def added(route, terms):
-    return sum(FITTED.routes[route].centre[name] * value for name, value in terms.items())
+def added(method, terms):
+    return sum(FITTED.routes[method].centre[name] * value for name, value in terms.items())
 
 
 def one(t, **oil):

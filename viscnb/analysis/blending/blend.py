@@ -13,7 +13,7 @@ from viscnb.analysis.blending.blend_readings import BlendReadings, as_blend_read
 from viscnb.analysis.blending.components import Components
 from viscnb.analysis.blending.temperature_limits import TemperatureLimits
 from viscnb.analysis.estimation.calibration import load_calibration
-from viscnb.analysis.estimation.estimates import estimate_cases
+from viscnb.analysis.estimation.estimates import estimate_queries
 from viscnb.analysis.estimation.history import as_history
 from viscnb.analysis.estimation.oils import Oils, prepare
 from viscnb.errors import InputError, require_choice
@@ -112,7 +112,7 @@ class Blend:
     def _estimate(self, temperatures: tuple[float, ...], with_notes: bool) -> Components:
         temperature_c = np.array(temperatures, dtype=float)
         oil, t = np.tile(self._oil, len(temperature_c)), np.repeat(temperature_c, len(self._oil))
-        result = estimate_cases(self._oils, oil, t, past=self._past, with_notes=with_notes)
+        result = estimate_queries(self._oils, oil, t, past=self._past, with_notes=with_notes)
         viscosity = np.array([result[name] for name in BOUNDS]).reshape(3, len(temperature_c), -1)
         notes = result["notes"].reshape(len(temperature_c), -1)
         missing = np.isnan(viscosity[0]).all(axis=0)

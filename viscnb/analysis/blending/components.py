@@ -52,7 +52,7 @@ class Components:
         return np.array([RULES[rule].mix(values, fractions) for values in self.viscosity])
 
     def _additive(self, shares: Array, basis: str) -> tuple[Array, list[Note]]:
-        """The route of Valeev et al.: mix density and composition first, then correlate."""
+        """The method of Valeev et al.: mix density and composition first, then correlate."""
         known = {"temperature_c": self.temperature_c, "sg": self.mean("sg", shares, basis, "volume")}
         known |= {name: self.mean(name, shares, basis, "mass") for name in self.properties if name.endswith("_pct")}
         for model in (MODELS["valeev_yield"], MODELS["valeev_linear"]):
@@ -88,6 +88,6 @@ class Components:
         return [note.about(name) for name, text in present for note in text.notes]
 
     def remarks(self, rule: str, shares: Array, basis: str, row: int) -> list[Note]:
-        """Both kinds of note. The additive route ignores the oils' readings, and so their notes."""
+        """Both kinds of note. The additive method ignores the oils' readings, and so their notes."""
         about_oils = [] if rule == ADDITIVE else self.oil_notes(shares, row)
         return self.rule_notes(rule, shares, basis, row) + about_oils

@@ -1,1 +1,1 @@
-"""From what is known of an oil to its viscosity: routes, cases, calibration, fitting, trials and history."""
+"""From what is known of an oil to its viscosity. Read `estimates.py` first, and then `methods.py`."""

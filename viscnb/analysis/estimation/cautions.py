@@ -3,12 +3,13 @@
 import numpy as np
 
 from viscnb.analysis.estimation.calibration import Calibration
-from viscnb.analysis.estimation.correlations import wax_in_reading
-from viscnb.analysis.estimation.methods import NO_ROUTE, ROUTES, Route
+from viscnb.analysis.estimation.correlations import usual_slope, wax_in_reading
+from viscnb.analysis.estimation.methods import METHODS, NO_METHOD, Method, choose_methods
 from viscnb.analysis.estimation.oils import SAME_TEMPERATURE_K, Oils
-from viscnb.analysis.estimation.queries import BETWEEN, STEEPEST_LIQUID, WARMER, Cases
+from viscnb.analysis.estimation.queries import BETWEEN, STEEPEST_LIQUID, WARMER, Queries, build_queries
 from viscnb.analysis.estimation.uncertainty import COLD_C, NEAR_POUR_K, may_hold_wax
 from viscnb.notes import Amount, RowNotes, minor, warning
+from viscnb.physics.walther import chart_y, from_chart
 from viscnb.quantities import Array
 
 # Kinds of note that a line words for itself, with the blend's own pour point.
@@ -46,64 +47,77 @@ _OLDER = minor(
     "Run `viscnb calibrate` again for your own.",
 )
 
+# A wrong unit is a factor of 100 or 1,000. Wax and bitumen can do as much, so they are given more room.
+_TOO_THICK, _TOO_THICK_IF_WAXY, _TOO_THIN = 60, 300, 100
+_COLD_C, _BITUMEN_CST = 25, 5000
+_DIESEL_C, _THICKEST_DIESEL_CST = 40, 4.5  # the limit in EN 590
 
-def route_notes(name: str, cases: Cases, fitted: Calibration) -> RowNotes:
-    """The notes that follow from the route, for cases that share it."""
-    notes, route = RowNotes(len(cases)), ROUTES[name]
-    everywhere = np.ones(len(cases), dtype=bool)
-    away = _note_readings(notes, cases) if route.readings else everywhere
+_ABOUT = "The viscosity is about {times:,.0f} times "
+_THICK = _ABOUT + "what is usual for such an oil. Check its unit: mPa·s labelled Pa·s, or cSt labelled St?"
+_THIN = _ABOUT + "less than is usual for such an oil. Check its unit: Pa·s labelled mPa·s, or St labelled cSt?"
+_MAY_BE_FUEL = (
+    "Taken as a crude. If it is a refined product, such as jet fuel or diesel, "
+    'give kind="fraction" for a narrower interval.'
+)
+
+
+def method_notes(name: str, queries: Queries, fitted: Calibration) -> RowNotes:
+    """The notes that follow from the method, for queries that share it."""
+    notes, method = RowNotes(len(queries)), METHODS[name]
+    everywhere = np.ones(len(queries), dtype=bool)
+    away = _note_readings(notes, queries) if method.readings else everywhere
     for input_name, (low, high) in fitted.routes[name].ranges.items():
-        outside = (getattr(cases, input_name) < low) | (getattr(cases, input_name) > high)
+        outside = (getattr(queries, input_name) < low) | (getattr(queries, input_name) > high)
         effect = "untested" if input_name == "ref_viscosity_cst" else "widened"
         wording = "{low:name} is outside the calibrated {low:number} to {high}, so the interval is " + effect + "."
         ends = {"low": Amount(input_name, low), "high": Amount(input_name, high)}
         notes.add(outside & away, warning("outside range", wording, **ends))
-    faded = minor("faded", f"The fitted correction fades there, towards {route.fades_to}.")
-    notes.add(away & (fitted.fading_steps(name, cases) > 0), faded)
-    _note_wax(notes, route, cases, away, fitted)
-    notes.add(everywhere & (name in fitted.borrowed_routes), _NO_FIT)
+    faded = minor("faded", f"The fitted correction fades there, towards {method.fades_to}.")
+    notes.add(away & (fitted.fading_steps(name, queries) > 0), faded)
+    _note_wax(notes, method, queries, away, fitted)
+    notes.add(everywhere & (name in fitted.borrowed_methods), _NO_FIT)
     notes.add(everywhere & (name in fitted.borrowed_intervals), _OLDER)
     return notes
 
 
-def _note_readings(notes: RowNotes, cases: Cases) -> Array:
-    """Note an extrapolation or an odd slope, and return which cases are away from any reading."""
-    gap = abs(cases.temperature_c - cases.ref_temperature_c)
-    away = (gap > SAME_TEMPERATURE_K) & (abs(cases.temperature_c - cases.ref2_temperature_c) > SAME_TEMPERATURE_K)
+def _note_readings(notes: RowNotes, queries: Queries) -> Array:
+    """Note an extrapolation or an odd slope, and return which queries are away from any reading."""
+    gap = abs(queries.temperature_c - queries.ref_temperature_c)
+    away = (gap > SAME_TEMPERATURE_K) & (abs(queries.temperature_c - queries.ref2_temperature_c) > SAME_TEMPERATURE_K)
     extrapolated = minor("extrapolated", "Extrapolated {gap_k} from the nearest reading.")
-    notes.add(away & (cases.side != BETWEEN), extrapolated, gap_k=gap.round())
+    notes.add(away & (queries.side != BETWEEN), extrapolated, gap_k=gap.round())
     steep = warning("odd slope", "The readings fall unusually steeply: suspect wax or a wrong value.")
-    notes.add(cases.slope <= STEEPEST_LIQUID, steep)
+    notes.add(queries.slope <= STEEPEST_LIQUID, steep)
     eased = minor("eased slope", "No liquid oil is that steep, so the curve is taken to be flatter past the readings.")
-    notes.add(away & (cases.slope <= STEEPEST_LIQUID) & (cases.side == WARMER), eased)
+    notes.add(away & (queries.slope <= STEEPEST_LIQUID) & (queries.side == WARMER), eased)
     flat = warning("odd slope", "The readings fall unusually slowly: suspect a wrong value.")
-    notes.add(cases.slope > _FLAT_SLOPE, flat)
+    notes.add(queries.slope > _FLAT_SLOPE, flat)
     return away
 
 
-def _note_wax(notes: RowNotes, route: Route, cases: Cases, away: Array, fitted: Calibration) -> None:
+def _note_wax(notes: RowNotes, method: Method, queries: Queries, away: Array, fitted: Calibration) -> None:
     # A known pour point has notes of its own, and a colder reading shows what the oil does.
-    unchecked = away & np.isnan(cases.pour_point_c) & ~(cases.ref_temperature_c < cases.temperature_c)
-    may_gel_c = np.minimum(_GEL_C_PER_WAX_PCT * cases.wax_pct, _HIGHEST_GEL_C).round()
+    unchecked = away & np.isnan(queries.pour_point_c) & ~(queries.ref_temperature_c < queries.temperature_c)
+    may_gel_c = np.minimum(_GEL_C_PER_WAX_PCT * queries.wax_pct, _HIGHEST_GEL_C).round()
     waxy = may_gel_c > COLD_C
-    notes.add(unchecked & waxy & (cases.temperature_c < may_gel_c), _WAX_MAY_GEL, temperature_c=may_gel_c)
-    if route.for_fractions:
-        notes.add(away & may_hold_wax(cases), _RESIDUAL)
+    notes.add(unchecked & waxy & (queries.temperature_c < may_gel_c), _WAX_MAY_GEL, temperature_c=may_gel_c)
+    if method.for_fractions:
+        notes.add(away & may_hold_wax(queries), _RESIDUAL)
         return
-    notes.add(unchecked & ~waxy & (cases.temperature_c < COLD_C), _MAY_GEL)
-    if route.readings == 1:
-        is_waxy = wax_in_reading(cases, fitted.usual) > _PLAINLY_WAXY
-        notes.add(away & is_waxy & (cases.side == WARMER), _MELTING)
+    notes.add(unchecked & ~waxy & (queries.temperature_c < COLD_C), _MAY_GEL)
+    if method.readings == 1:
+        is_waxy = wax_in_reading(queries, fitted.usual) > _PLAINLY_WAXY
+        notes.add(away & is_waxy & (queries.side == WARMER), _MELTING)
 
 
-def general_notes(notes: RowNotes, oils: Oils, oil: Array, t: Array, routes: Array, viscosity: Array) -> None:
-    """Add the notes that hold on any route."""
+def general_notes(notes: RowNotes, oils: Oils, oil: Array, t: Array, methods: Array, viscosity: Array) -> None:
+    """Add the notes that hold on any method."""
     sg, fraction, pour = oils.properties["sg"][oil], oils.fraction[oil], oils.properties["pour_point_c"][oil]
-    stuck = (routes == NO_ROUTE) & oils.usable[oil]
+    stuck = (methods == NO_METHOD) & oils.usable[oil]
     for rows, reason in (
         (stuck & fraction, "a fraction needs {tb_c:name}, or a viscosity with its temperature."),
         (stuck & ~fraction, "give a gravity, or a viscosity with its temperature."),
-        ((routes != NO_ROUTE) & np.isnan(viscosity), "the model has no finite value here."),
+        ((methods != NO_METHOD) & np.isnan(viscosity), "the model has no finite value here."),
     ):
         notes.add(rows, warning("no estimate", f"No estimate: {reason}"))
     no_density = minor("no density", "No density, so only one kind of viscosity is given.")
@@ -117,3 +131,36 @@ def general_notes(notes: RowNotes, oils: Oils, oil: Array, t: Array, routes: Arr
     notes.add((t > pour) & (t < pour + NEAR_POUR_K), near, pour_point_c=pour)
     boils = np.fmin(oils.properties["t10_c"], oils.properties["tb_c"])[oil]
     notes.add(t >= boils, warning("boils", "The oil boils at this temperature, unless it is under pressure."))
+
+
+def note_odd_readings(oils: Oils, calibration: Calibration, notes: RowNotes) -> None:
+    """Name the likely cause for each oil whose warmest reading does not fit."""
+    with np.errstate(all="ignore"):
+        ratio, waxy = _reading_over_expected(oils, calibration)
+        times = np.maximum(ratio, 1 / ratio)
+        second_digit = 10 ** (np.floor(np.log10(times)) - 1)
+        times = np.round(times / second_digit) * second_digit
+    notes.add(ratio > np.where(waxy, _TOO_THICK_IF_WAXY, _TOO_THICK), warning("unit slip", _THICK), times=times)
+    notes.add(ratio < 1 / _TOO_THIN, warning("unit slip", _THIN), times=times)
+
+    # A distillate has no heavy end, so it is thinner than a crude of its gravity.
+    oil = np.flatnonzero(oils.taken_as_crude & (oils.count == 1) & ~(ratio > 1))
+    height = usual_slope(build_queries(oils, oil, np.full(len(oil), _DIESEL_C)))
+    notes.add(oil[height < chart_y(_THICKEST_DIESEL_CST)], minor("kind assumed", _MAY_BE_FUEL))
+
+
+def _reading_over_expected(oils: Oils, calibration: Calibration) -> tuple[Array, Array]:
+    ratio, waxy = np.full(len(oils.names), np.nan), np.zeros(len(oils.names), dtype=bool)
+    methods = choose_methods(oils, use_readings=False)
+    for index, method in enumerate(METHODS):
+        oil = np.flatnonzero((methods == index) & (oils.count > 0) & ~oils.dynamic)
+        if len(oil):
+            warmest = oils.start[oil] + oils.count[oil] - 1
+            queries = build_queries(oils, oil, oils.temperature_c[warmest], use_readings=False)
+            reading, expected = oils.viscosity[warmest], from_chart(calibration.height(method, queries))
+            excused = (queries.temperature_c <= queries.pour_point_c) | (
+                (expected > _BITUMEN_CST) & (reading > expected)
+            )
+            ratio[oil] = np.where(excused, np.nan, reading / expected)
+            waxy[oil] = queries.temperature_c < _COLD_C
+    return ratio, waxy

@@ -1,4 +1,4 @@
-"""The terms of each route's central estimate, which add up on the D341 chart, y = ln ln(ν + 0.7…).
+"""The terms of each method's central estimate, which add up on the D341 chart, y = ln ln(ν + 0.7…).
 
 A calibration stores a coefficient per term name, so the meaning of a released name is fixed.
 A term that is NaN, because a property is unknown, counts as zero.
@@ -10,7 +10,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 from numpy.polynomial.polynomial import polyval
 
-from viscnb.analysis.estimation.queries import FITTED_C, Cases
+from viscnb.analysis.estimation.queries import FITTED_C, Queries
 from viscnb.analysis.estimation.smooth_steps import colder_than, gravity_scale, lightness, ramp
 from viscnb.physics.density import rankine
 from viscnb.physics.registry import MODELS
@@ -42,81 +42,83 @@ class Typical:
     """What is usual for a crude of a given gravity, as far as a calibration has found."""
 
     assay: dict[str, list[float]]  # each scaled property, as a polynomial in the scaled gravity
-    chart_y: Callable[[Cases], Array]  # the gravity route
+    chart_y: Callable[[Queries], Array]  # the gravity method
 
-    def departure(self, name: str, cases: Cases) -> Array:
-        gap = ASSAY_SCALES[name](getattr(cases, name)) - polyval(gravity_scale(cases.sg), self.assay[name])
+    def departure(self, name: str, queries: Queries) -> Array:
+        gap = ASSAY_SCALES[name](getattr(queries, name)) - polyval(gravity_scale(queries.sg), self.assay[name])
         return np.clip(gap, -_LARGEST_DEPARTURE, _LARGEST_DEPARTURE)
 
 
-def watson_k(cases: Cases) -> Array:
-    return np.cbrt(rankine(cases.tb_c)) / cases.sg
+def watson_k(queries: Queries) -> Array:
+    return np.cbrt(rankine(queries.tb_c)) / queries.sg
 
 
-def gravity_terms(cases: Cases, typical: Typical) -> Terms:
-    x = chart_x(cases.temperature_c) - chart_x(30)
-    s = gravity_scale(cases.sg)
+def gravity_terms(queries: Queries, typical: Typical) -> Terms:
+    x = chart_x(queries.temperature_c) - chart_x(30)
+    s = gravity_scale(queries.sg)
     # The last term bends the line for condensates, below about SG 0.81.
     return {"1": np.ones_like(x), "x": x, "s": s, "x·s": x * s, "condensate": ramp(-4 * s - 2)}
 
 
-def assay_terms(cases: Cases, typical: Typical) -> Terms:
-    light = lightness(cases.sg)
-    extra_yield = typical.departure("yield_300c_pct", cases)
-    return gravity_terms(cases, typical) | {
-        "light·Δpour": light * typical.departure("pour_point_c", cases),
-        "light·gel": light * colder_than(cases.temperature_c, cases.pour_point_c, 5),
+def assay_terms(queries: Queries, typical: Typical) -> Terms:
+    light = lightness(queries.sg)
+    extra_yield = typical.departure("yield_300c_pct", queries)
+    return gravity_terms(queries, typical) | {
+        "light·Δpour": light * typical.departure("pour_point_c", queries),
+        "light·gel": light * colder_than(queries.temperature_c, queries.pour_point_c, 5),
         "light·Δyield": light * extra_yield,
         "heavy·Δyield": (1 - light) * extra_yield,
-        "light·Δwax": light * typical.departure("wax_pct", cases),
-        "light·Δtb": light * typical.departure("tb_c", cases),
+        "light·Δwax": light * typical.departure("wax_pct", queries),
+        "light·Δtb": light * typical.departure("tb_c", queries),
     }
 
 
-def twu(cases: Cases) -> Array:
-    return chart_y(MODELS["twu"].native(vars(cases)))
+def twu(queries: Queries) -> Array:
+    return chart_y(MODELS["twu"].native(vars(queries)))
 
 
-def twu_without_gravity(cases: Cases) -> Array:
-    return twu(replace(cases, sg=np.cbrt(rankine(cases.tb_c)) / TYPICAL_WATSON_K))
+def twu_without_gravity(queries: Queries) -> Array:
+    return twu(replace(queries, sg=np.cbrt(rankine(queries.tb_c)) / TYPICAL_WATSON_K))
 
 
-def boiling_terms(cases: Cases, typical: Typical) -> Terms:
-    x = chart_x(np.clip(cases.temperature_c, *FITTED_C)) - chart_x(40)
-    b = (np.clip(cases.tb_c, *_ASSAY_TB_C) - 280) / 100
+def boiling_terms(queries: Queries, typical: Typical) -> Terms:
+    x = chart_x(np.clip(queries.temperature_c, *FITTED_C)) - chart_x(40)
+    b = (np.clip(queries.tb_c, *_ASSAY_TB_C) - 280) / 100
     return {"1": np.ones_like(x), "x": x, "b": b, "b²": b * b}
 
 
-def cut_terms(cases: Cases, typical: Typical) -> Terms:
-    terms = boiling_terms(cases, typical)
-    k = np.clip(watson_k(cases) - TYPICAL_WATSON_K, *_ASSAY_K_OFFSET)
+def cut_terms(queries: Queries, typical: Typical) -> Terms:
+    terms = boiling_terms(queries, typical)
+    k = np.clip(watson_k(queries) - TYPICAL_WATSON_K, *_ASSAY_K_OFFSET)
     return terms | {"k": k, "k²": k * k, "x·k·b": terms["x"] * k * terms["b"]}
 
 
-def through_readings(cases: Cases) -> Array:
-    run = chart_x(cases.temperature_c) - chart_x(cases.ref_temperature_c)
-    return chart_y(cases.ref_viscosity_cst) + cases.slope * run
+def through_readings(queries: Queries) -> Array:
+    run = chart_x(queries.temperature_c) - chart_x(queries.ref_temperature_c)
+    return chart_y(queries.ref_viscosity_cst) + queries.slope * run
 
 
-def usual_slope(cases: Cases) -> Array:
-    return chart_y(MODELS["aboul_seoud_one_point"].native(vars(cases)))
+def usual_slope(queries: Queries) -> Array:
+    return chart_y(MODELS["aboul_seoud_one_point"].native(vars(queries)))
 
 
-def reading_terms(cases: Cases, typical: Typical) -> Terms:
+def reading_terms(queries: Queries, typical: Typical) -> Terms:
     """Wax steepens a crude's curve. Beyond the records' temperatures the usual slope takes over."""
-    held_c = cases.held_c
-    run = chart_x(held_c) - chart_x(cases.ref_temperature_c)
-    high_pour_point = np.tanh((cases.pour_point_c + 15) / 30)
-    much_wax = np.tanh(np.sqrt(cases.wax_pct) - 2)
-    melted = 1 - np.exp(-np.maximum(held_c - cases.ref_temperature_c, 0) / _MELTING_K)
+    held_c = queries.held_c
+    run = chart_x(held_c) - chart_x(queries.ref_temperature_c)
+    high_pour_point = np.tanh((queries.pour_point_c + 15) / 30)
+    much_wax = np.tanh(np.sqrt(queries.wax_pct) - 2)
+    melted = 1 - np.exp(-np.maximum(held_c - queries.ref_temperature_c, 0) / _MELTING_K)
     return {
-        "Δx·light·pour": run * lightness(cases.sg) * high_pour_point,
+        "Δx·light·pour": run * lightness(queries.sg) * high_pour_point,
         "Δx·wax": run * much_wax,
-        "melted wax": wax_in_reading(cases, typical) * melted,
+        "melted wax": wax_in_reading(queries, typical) * melted,
     }
 
 
-def wax_in_reading(cases: Cases, typical: Typical) -> Array:
+def wax_in_reading(queries: Queries, typical: Typical) -> Array:
     """How far a cold reading puts the oil above what its gravity suggests, on the chart. That is put down to wax."""
-    excess = usual_slope(cases) - typical.chart_y(cases)
-    return np.where(np.isnan(cases.sg), np.nan, ramp(20 * excess) / 20 * colder_than(cases.ref_temperature_c, 16, 3))
+    excess = usual_slope(queries) - typical.chart_y(queries)
+    return np.where(
+        np.isnan(queries.sg), np.nan, ramp(20 * excess) / 20 * colder_than(queries.ref_temperature_c, 16, 3)
+    )

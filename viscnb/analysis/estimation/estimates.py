@@ -7,22 +7,21 @@ import numpy as np
 import pandas as pd
 
 from viscnb.analysis.estimation.calibration import Calibration, load_calibration
-from viscnb.analysis.estimation.cautions import GEL, NEAR_GEL, general_notes, route_notes
+from viscnb.analysis.estimation.cautions import GEL, NEAR_GEL, general_notes, method_notes, note_odd_readings
 from viscnb.analysis.estimation.history import Adjustments, as_history, learn
-from viscnb.analysis.estimation.methods import NO_ROUTE, ROUTES, choose_routes
+from viscnb.analysis.estimation.methods import METHODS, NO_METHOD, choose_methods
 from viscnb.analysis.estimation.oils import Oils, prepare
-from viscnb.analysis.estimation.queries import build_cases
-from viscnb.analysis.estimation.reading_checks import note_odd_readings
+from viscnb.analysis.estimation.queries import build_queries
 from viscnb.analysis.estimation.uncertainty import NEAR_POUR_K
 from viscnb.inputs import check_list
 from viscnb.notes import RowNotes, minor, notes_table
 from viscnb.physics.density import density
 from viscnb.quantities import Array
 
-__all__ = ["GEL", "NEAR_GEL", "NEAR_POUR_K", "estimate", "estimate_cases", "temperature_list"]
+__all__ = ["GEL", "NEAR_GEL", "NEAR_POUR_K", "estimate", "estimate_queries", "temperature_list"]
 
-_METHODS = np.array([*(route.label for route in ROUTES.values()), "none"], dtype=object)
-_BLOCK = 50_000  # cases at a time, which bounds the temporaries
+_LABELS = np.array([*(method.label for method in METHODS.values()), "none"], dtype=object)
+_BLOCK = 50_000  # queries at a time, which bounds the temporaries
 
 
 def estimate(
@@ -76,7 +75,7 @@ def estimate(
     oils = prepare(samples)
     past = None if history is None else as_history(history)
     oil = np.repeat(np.arange(len(oils.names)), len(temperatures))
-    return notes_table(estimate_cases(oils, oil, np.tile(temperatures, len(oils.names)), calibration, past))
+    return notes_table(estimate_queries(oils, oil, np.tile(temperatures, len(oils.names)), calibration, past))
 
 
 def temperature_list(temperature_c: Any) -> Array:
@@ -84,7 +83,7 @@ def temperature_list(temperature_c: Any) -> Array:
     return check_list("temperature_c", temperature_c)
 
 
-def estimate_cases(
+def estimate_queries(
     oils: Oils,
     oil: Array,
     t: Array,
@@ -94,28 +93,28 @@ def estimate_cases(
 ) -> dict[str, Array]:
     """The columns of `estimate`, for any pairs of oil index and temperature."""
     fitted = load_calibration(calibration)
-    routes = choose_routes(oils)
-    methods, about_oils = _METHODS[routes], oils.notes.take(np.arange(len(routes)))
+    methods = choose_methods(oils)
+    labels, about_oils = _LABELS[methods], oils.notes.take(np.arange(len(methods)))
     if with_notes:
         note_odd_readings(oils, fitted, about_oils)
     adjustments = None
     if past is not None:
-        adjustments = learn(oils, past, fitted, routes)
-        _describe_history(methods, routes, adjustments, about_oils)
+        adjustments = learn(oils, past, fitted, methods)
+        _describe_history(labels, methods, adjustments, about_oils)
 
-    routes, notes = routes[oil], about_oils.take(oil)
+    methods, notes = methods[oil], about_oils.take(oil)
     values = np.full((3, len(oil)), np.nan)
-    for index, name in enumerate(ROUTES):
-        chosen = np.flatnonzero(routes == index)
+    for index, name in enumerate(METHODS):
+        chosen = np.flatnonzero(methods == index)
         for start in range(0, len(chosen), _BLOCK):
             rows = chosen[start : start + _BLOCK]
-            cases = build_cases(oils, oil[rows], t[rows])
-            shift, scale = adjustments.apply(ROUTES[name], oil[rows], cases) if adjustments else (0, 1)
-            values[:, rows] = fitted.band(name, cases, shift, scale)
+            queries = build_queries(oils, oil[rows], t[rows])
+            shift, scale = adjustments.apply(METHODS[name], oil[rows], queries) if adjustments else (0, 1)
+            values[:, rows] = fitted.band(name, queries, shift, scale)
             if with_notes:
-                notes.extend(rows, route_notes(name, cases, fitted))
+                notes.extend(rows, method_notes(name, queries, fitted))
     if with_notes:
-        general_notes(notes, oils, oil, t, routes, values[0])
+        general_notes(notes, oils, oil, t, methods, values[0])
 
     sg, fraction, dynamic = oils.properties["sg"][oil], oils.fraction[oil], oils.dynamic[oil]
     cst = np.where(dynamic, np.nan, values)
@@ -125,20 +124,20 @@ def estimate_cases(
         "temperature_c": t,
         **dict(zip(("viscosity_cst", "low_cst", "high_cst"), cst, strict=True)),
         **dict(zip(("viscosity_cp", "low_cp", "high_cp"), cp, strict=True)),
-        "method": methods[oil],
+        "method": labels[oil],
         "notes": notes.column,
     }
 
 
-def _describe_history(methods: Array, routes: Array, adjustments: Adjustments, notes: RowNotes) -> None:
+def _describe_history(labels: Array, methods: Array, adjustments: Adjustments, notes: RowNotes) -> None:
     """Add to each method how many earlier samples it used, and note where the history could not help."""
     used = adjustments.count > 0
     counts, which = np.unique(adjustments.count[used].astype(int), return_inverse=True)
     suffixes = [f", with {count:,} earlier sample" + ("" if count == 1 else "s") for count in counts]
-    worded = np.add.outer(_METHODS, np.array(suffixes, dtype=object))
-    methods[used] = worded[routes[used], which]
-    anchored = [index for index, route in enumerate(ROUTES.values()) if route.readings]
-    could_learn = ~np.isin(routes, [*anchored, NO_ROUTE])
+    worded = np.add.outer(_LABELS, np.array(suffixes, dtype=object))
+    labels[used] = worded[methods[used], which]
+    anchored = [index for index, method in enumerate(METHODS.values()) if method.readings]
+    could_learn = ~np.isin(methods, [*anchored, NO_METHOD])
     unused = minor("history", "The history is not used: it has no other measured sample of this field and kind.")
     notes.add(could_learn & ~used, unused)
     far_off = minor("history", "The history is of quite other gravities, so it counts for little.")

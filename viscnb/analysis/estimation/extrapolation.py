@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from viscnb.analysis.estimation.queries import Cases
+from viscnb.analysis.estimation.queries import Queries
 from viscnb.quantities import Array
 
 Ranges = dict[str, list[float]]
@@ -14,12 +14,12 @@ _VISCOSITY_STEP = 10  # a factor, since viscosity spans many decades
 _WIDENING_BY_TEMPERATURE = 0.1  # for each step; the D341 line carries well to other temperatures
 
 
-def steps_beyond(cases: Cases, ranges: Ranges) -> tuple[Array, Array]:
-    """How many steps each case is outside the ranges: for the oil itself, and for the temperature asked for."""
-    oil = np.zeros(len(cases))
-    temperature = np.zeros(len(cases))
+def steps_beyond(queries: Queries, ranges: Ranges) -> tuple[Array, Array]:
+    """How many steps each query is outside the ranges: for the oil itself, and for the temperature asked for."""
+    oil = np.zeros(len(queries))
+    temperature = np.zeros(len(queries))
     for name, (low, high) in ranges.items():
-        values = getattr(cases, name)
+        values = getattr(queries, name)
         outside = np.flatnonzero((values < low) | (values > high))
         values = values[outside]
         if name == "ref_viscosity_cst":
@@ -31,10 +31,10 @@ def steps_beyond(cases: Cases, ranges: Ranges) -> tuple[Array, Array]:
     return oil, temperature
 
 
-def stretch(cases: Cases, ranges: Ranges, widening: float) -> Array:
+def stretch(queries: Queries, ranges: Ranges, widening: float) -> Array:
     """The factor on the half-widths. A band grows with its reading already, and more would pull its low end down."""
     others = {name: ends for name, ends in ranges.items() if name != "ref_viscosity_cst"}
-    oil_steps, temperature_steps = steps_beyond(cases, others)
+    oil_steps, temperature_steps = steps_beyond(queries, others)
     return 1 + widening * oil_steps + _WIDENING_BY_TEMPERATURE * temperature_steps
 
 

@@ -1,4 +1,4 @@
-"""Fit the routes to oil records, and cross-validate them."""
+"""Fit the methods to oil records, and cross-validate them."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -11,8 +11,8 @@ from viscnb.analysis.estimation import correlations, uncertainty
 from viscnb.analysis.estimation.blend_error import fit_blend_error
 from viscnb.analysis.estimation.calibration import Calibration, Fit
 from viscnb.analysis.estimation.correlations import ASSAY_SCALES, Terms
-from viscnb.analysis.estimation.methods import ROUTES
-from viscnb.analysis.estimation.queries import COLDER, Cases
+from viscnb.analysis.estimation.methods import METHODS
+from viscnb.analysis.estimation.queries import COLDER, Queries
 from viscnb.analysis.estimation.smooth_steps import gravity_scale
 from viscnb.analysis.estimation.trials import FOLDS, HOMES, Trial, datasets, fold_of, make_trials
 from viscnb.errors import InputError
@@ -35,9 +35,9 @@ class TooFewRecords(InputError):
 
 @dataclass(frozen=True)
 class _Training:
-    """All that one route learns from. Only its home dataset fits the centre; everything fits the interval."""
+    """All that one method learns from. Only its home dataset fits the centre; everything fits the interval."""
 
-    cases: Cases
+    queries: Queries
     measured: Array
     fold: Array
     weight: Array  # in the fit of the interval
@@ -45,51 +45,53 @@ class _Training:
 
     def where(self, rows: Array) -> "_Training":
         arrays = {name: values[rows] for name, values in vars(self).items() if name != "cases"}
-        return _Training(self.cases.where(rows), **arrays)
+        return _Training(self.queries.where(rows), **arrays)
 
 
 def calibrate(records: Records) -> tuple[Calibration, HeldOut]:
     """The calibration from all the records, and those that were fitted without a part of them."""
     trials = make_trials(datasets(records))
-    # Gravity comes first, because other routes lean on it.
-    training = {route: _pool(route, trials) for route in reversed(ROUTES)}
+    # Gravity comes first, because other methods lean on it.
+    training = {method: _pool(method, trials) for method in reversed(METHODS)}
     # No family is in a fold past the last, so the fit without that one is the final one.
     folds = range(FOLDS + 1)
-    fits = [_fit_centres({route: data.where(data.fold != fold) for route, data in training.items()}) for fold in folds]
+    fits = [
+        _fit_centres({method: data.where(data.fold != fold) for method, data in training.items()}) for fold in folds
+    ]
     *by_fold, final = fits
-    for route, data in training.items():
+    for method, data in training.items():
         predicted = np.empty((2, len(data.fold)))
         for fold, calibration in enumerate(by_fold):
-            predicted[:, data.fold == fold] = calibration.heights(route, data.cases.where(data.fold == fold))
+            predicted[:, data.fold == fold] = calibration.heights(method, data.queries.where(data.fold == fold))
         usable = np.isfinite(predicted[0]) & (data.weight > 0)
         for fold, calibration in enumerate(fits):
             others = usable & (data.fold != fold)
-            _fit_interval(calibration, route, data.where(others), *predicted[:, others])
+            _fit_interval(calibration, method, data.where(others), *predicted[:, others])
     final.blend = fit_blend_error(records)
-    cases = {route: len(data.fold) for route, data in training.items()}
-    final.about = {"records": records.count, "cases": cases, "left_out": records.left_out}
+    queries = {method: len(data.fold) for method, data in training.items()}
+    final.about = {"records": records.count, "cases": queries, "left_out": records.left_out}
     return final, by_fold
 
 
-def _pool(route: str, every_trial: list[Trial]) -> _Training:
-    trials = [trial for trial in every_trial if trial.route == route]
-    home = HOMES[ROUTES[route].kind]
+def _pool(method: str, every_trial: list[Trial]) -> _Training:
+    trials = [trial for trial in every_trial if trial.method == method]
+    home = HOMES[METHODS[method].kind]
     count = sum(len(trial.hidden) for trial in trials if trial.dataset == home)
     families = {family for trial in trials if trial.dataset == home for family in trial.hidden["family"]}
     if count < MIN_CASES or len(families) < MIN_FAMILIES:
         raise TooFewRecords(
-            f"The records give the {route} route {count} cases from {len(families)} oil families; "
+            f"The records give the {method} method {count} readings from {len(families)} oil families; "
             f"it needs {MIN_CASES} from {MIN_FAMILIES}. Give more records, such as all from `viscnb fetch-oils`."
         )
     hidden = pd.concat([trial.hidden.assign(dataset=trial.dataset, gelled=trial.gelled) for trial in trials])
     smoothed, gelled = (hidden["source"] == SMOOTHED_SOURCE).to_numpy(), hidden["gelled"].to_numpy()
-    weight = np.where(smoothed, ROUTES[route].smoothed_weight, 1)
+    weight = np.where(smoothed, METHODS[method].smoothed_weight, 1)
     # Smoothed values ignore wax, so they say nothing of a cold oil.
-    weight[gelled & (smoothed | ROUTES[route].liquid_only)] = 0
+    weight[gelled & (smoothed | METHODS[method].liquid_only)] = 0
     # Rounding to one digit errs by more than any method for a fraction does.
-    weight[hidden["rounded"].to_numpy(dtype=bool) & ROUTES[route].for_fractions] = 0
-    cases, measured = Cases.joined([trial.cases for trial in trials]), hidden["viscosity_cst"].to_numpy()
-    return _Training(cases, measured, fold_of(hidden["family"]), weight, (hidden["dataset"] == home).to_numpy())
+    weight[hidden["rounded"].to_numpy(dtype=bool) & METHODS[method].for_fractions] = 0
+    queries, measured = Queries.joined([trial.queries for trial in trials]), hidden["viscosity_cst"].to_numpy()
+    return _Training(queries, measured, fold_of(hidden["family"]), weight, (hidden["dataset"] == home).to_numpy())
 
 
 def _design(terms: Terms, limits: Mapping[str, tuple[float, float]]) -> tuple[Array, Array]:
@@ -99,7 +101,7 @@ def _design(terms: Terms, limits: Mapping[str, tuple[float, float]]) -> tuple[Ar
 
 
 def _fit_centres(training: dict[str, _Training]) -> Calibration:
-    assay = training["assay"].cases
+    assay = training["assay"].queries
     typical = {}
     for name, scale in ASSAY_SCALES.items():
         values = getattr(assay, name)
@@ -107,19 +109,19 @@ def _fit_centres(training: dict[str, _Training]) -> Calibration:
         s = gravity_scale(assay.sg[known])
         typical[name] = polyfit(s, scale(values[known]), 2).tolist() if len(np.unique(s)) > 2 else [0.0]
     calibration = Calibration({}, typical)
-    temperatures = np.concatenate([data.cases.temperature_c for data in training.values()])
-    for route, data in training.items():
+    temperatures = np.concatenate([data.queries.temperature_c for data in training.values()])
+    for method, data in training.items():
         home = data.where(data.at_home)
-        centre = _fit_centre(route, ROUTES[route].terms(home.cases, calibration.usual), home)
-        calibration.routes[route] = Fit(centre, ranges=_ranges(route, data, temperatures))
+        centre = _fit_centre(method, METHODS[method].terms(home.queries, calibration.usual), home)
+        calibration.routes[method] = Fit(centre, ranges=_ranges(method, data, temperatures))
     return calibration
 
 
-def _ranges(route: str, data: _Training, temperatures: Array) -> dict[str, list[float]]:
+def _ranges(method: str, data: _Training, temperatures: Array) -> dict[str, list[float]]:
     """Of the oils behind the centre, and of every reading that the records hold."""
-    oils = data.cases if ROUTES[route].readings else data.cases.where(data.at_home)
+    oils = data.queries if METHODS[method].readings else data.queries.where(data.at_home)
     ranges = {}
-    for name in ROUTES[route].ranged:
+    for name in METHODS[method].ranged:
         values = temperatures if name == "temperature_c" else getattr(oils, name)
         values = values[~np.isnan(values)]
         if values.size:
@@ -128,7 +130,7 @@ def _ranges(route: str, data: _Training, temperatures: Array) -> dict[str, list[
     return ranges
 
 
-def _fit_centre(route: str, terms: Terms, data: _Training) -> dict[str, float]:
+def _fit_centre(method: str, terms: Terms, data: _Training) -> dict[str, float]:
     """A fit on ln ν that gives little weight to readings far from the rest, such as gelled or mistyped ones."""
     from scipy.optimize import least_squares
 
@@ -136,7 +138,7 @@ def _fit_centre(route: str, terms: Terms, data: _Training) -> dict[str, float]:
         return {}
     x, limits = _design(terms, correlations.LIMITS)
     with np.errstate(invalid="ignore"):
-        base, y = ROUTES[route].base(data.cases), chart_y(data.measured)
+        base, y = METHODS[method].base(data.queries), chart_y(data.measured)
     rows = np.isfinite(base + y)
     x, base, y, target = x[rows], base[rows], y[rows], np.log(data.measured[rows])
 
@@ -146,25 +148,25 @@ def _fit_centre(route: str, terms: Terms, data: _Training) -> dict[str, float]:
     beta = np.clip(np.linalg.lstsq(x, y - base, rcond=None)[0], *limits.T)
     # The convex loss finds the right valley, and the Cauchy loss its floor.
     for loss in ("soft_l1", "cauchy"):
-        scale = ROUTES[route].robust_scale
+        scale = METHODS[method].robust_scale
         beta = least_squares(residuals, beta, bounds=limits.T, loss=loss, f_scale=scale, ftol=1e-6).x
     return dict(zip(terms, beta.tolist(), strict=True))
 
 
 def _fit_interval(calibration: Calibration, name: str, data: _Training, height: Array, plain: Array) -> None:
     """Fit each half-width to the out-of-fold errors on the chart. `plain` is the height without the guess at wax."""
-    route, fit = ROUTES[name], calibration.routes[name]
+    method, fit = METHODS[name], calibration.routes[name]
     # The floor covers a part of each error already.
     predicted = from_chart(np.minimum(height, _HIGHEST_ON_CHART))
     error = np.log(data.measured / predicted)
-    past_floor = np.sign(error) * np.sqrt(np.maximum(error**2 - route.floor**2, 0))
+    past_floor = np.sign(error) * np.sqrt(np.maximum(error**2 - method.floor**2, 0))
     measured = chart_y(predicted * np.exp(past_floor))
     down, up = np.minimum(height, plain) - measured, measured - np.maximum(height, plain)
-    below, above = np.where(data.cases.side == COLDER, (up, down), (down, up))
+    below, above = np.where(data.queries.side == COLDER, (up, down), (down, up))
 
-    terms_below, terms_above = route.sides(data.cases, plain)
-    fit.below = _fit_half_width(terms_below, below, data.weight, route.tails[0])
-    fit.above = _fit_half_width(terms_above, above, data.weight, route.tails[1])
+    terms_below, terms_above = method.sides(data.queries, plain)
+    fit.below = _fit_half_width(terms_below, below, data.weight, method.tails[0])
+    fit.above = _fit_half_width(terms_above, above, data.weight, method.tails[1])
 
 
 def _fit_half_width(terms: Terms, miss: Array, weight: Array, tail: float) -> dict[str, float]:
@@ -195,5 +197,5 @@ def predict_held_out(trial: Trial, held_out: HeldOut) -> Array:
     """Estimate, low and high for each of a trial's questions, by a calibration that has not seen its oil."""
     result, folds = np.empty((3, len(trial.hidden))), fold_of(trial.hidden["family"])
     for fold in np.unique(folds):
-        result[:, folds == fold] = held_out[fold].band(trial.route, trial.cases.where(folds == fold))
+        result[:, folds == fold] = held_out[fold].band(trial.method, trial.queries.where(folds == fold))
     return result

@@ -12,16 +12,16 @@ import pandas as pd
 
 from viscnb.analysis.estimation.calibration import Calibration
 from viscnb.analysis.estimation.copies import SAME_SG, find_originals
-from viscnb.analysis.estimation.methods import ROUTES, Route, choose_routes
+from viscnb.analysis.estimation.methods import METHODS, Method, choose_methods
 from viscnb.analysis.estimation.oils import Oils, prepare
-from viscnb.analysis.estimation.queries import COLDER, Cases, build_cases
+from viscnb.analysis.estimation.queries import COLDER, Queries, build_queries
 from viscnb.physics.walther import chart_x, chart_y
 from viscnb.quantities import Array
 
 # On the chart. These were tuned on NOAA's crudes that share the first two words of their name.
 _UNRELATED_SCATTER = 0.15  # of any oil about the general model
-_SISTER_SCATTER = 0.035  # expected among samples of one field, before the history shows its own
-_LONE_SCATTER = 0.11  # one sample cannot show that it is a sister, so it counts for about half
+_FIELD_SCATTER = 0.035  # expected among samples of one field, before the history shows its own
+_LONE_SCATTER = 0.11  # one sample cannot show that it is like the oil, so it counts for about half
 _SCATTER_PER_SG = 4  # more is expected where their gravities differ much
 _PRIOR_SAMPLES = 1.6  # how many samples that expectation is worth
 _SLOPE_PRIOR_SAMPLES = 3.0  # the same for the general model's slope
@@ -47,14 +47,14 @@ class Adjustments:
     weight: Array  # from 0 to 1, by how near the oil's gravity is to the history's
     left_itself_out: Array
 
-    def apply(self, route: Route, oil: Array, cases: Cases) -> tuple[Array, Array]:
+    def apply(self, method: Method, oil: Array, queries: Queries) -> tuple[Array, Array]:
         """The shift on the chart, and the factor on the interval's width."""
         low, high = self.coldest_x[oil], self.warmest_x[oil]
-        x = chart_x(cases.temperature_c)
+        x = chart_x(queries.temperature_c)
         # The slope is trusted only a little way past the history's readings.
         held_x = np.clip(x, low - _LEAST_SPAN_X, high + _LEAST_SPAN_X)
-        if route.readings:
-            reading_x = np.clip(chart_x(cases.ref_temperature_c), low - _LEAST_SPAN_X, high + _LEAST_SPAN_X)
+        if method.readings:
+            reading_x = np.clip(chart_x(queries.ref_temperature_c), low - _LEAST_SPAN_X, high + _LEAST_SPAN_X)
             return self.weight[oil] * self.slope[oil] * (held_x - reading_x), np.ones(len(oil))
         shift = self.weight[oil] * (self.height[oil] + self.slope[oil] * (held_x - self.middle_x[oil]))
         narrowed = np.minimum((self.scatter[oil] / _UNRELATED_SCATTER) ** _WIDTH_POWER, _WIDEST)
@@ -64,7 +64,7 @@ class Adjustments:
 
 @dataclass(frozen=True)
 class _Residuals:
-    """How each earlier sample misses one route. NaN for a sample that the route cannot be tried on."""
+    """How each earlier sample misses one method. NaN for a sample that the method cannot be tried on."""
 
     height: Array
     slope: Array
@@ -84,39 +84,39 @@ def as_history(history: Any) -> Oils:
     return prepare(history)
 
 
-def learn(oils: Oils, past: Oils, calibration: Calibration, routes: Array | None = None) -> Adjustments:
-    """The adjustments for each oil, on the route that it takes. An oil with a curve of its own needs none."""
-    routes = choose_routes(oils) if routes is None else routes
-    adjustments = Adjustments(**{field.name: np.zeros(len(routes)) for field in fields(Adjustments)})
-    for index, (name, route) in enumerate(ROUTES.items()):
-        new = np.flatnonzero(routes == index)
-        if route.readings > 1 or not len(new):
+def learn(oils: Oils, past: Oils, calibration: Calibration, methods: Array | None = None) -> Adjustments:
+    """The adjustments for each oil, on the method that it takes. An oil with a curve of its own needs none."""
+    methods = choose_methods(oils) if methods is None else methods
+    adjustments = Adjustments(**{field.name: np.zeros(len(methods)) for field in fields(Adjustments)})
+    for index, (name, method) in enumerate(METHODS.items()):
+        new = np.flatnonzero(methods == index)
+        if method.readings > 1 or not len(new):
             continue
         residuals = _residuals(past, name, calibration)
         # An oil's own reading sets its height, so only a slope is of use to it.
-        informative = ~np.isnan(residuals.slope if route.readings else residuals.height)
-        earlier = np.flatnonzero(informative & (past.fraction == route.for_fractions))
+        informative = ~np.isnan(residuals.slope if method.readings else residuals.height)
+        earlier = np.flatnonzero(informative & (past.fraction == method.for_fractions))
         _adjust(adjustments, oils, new, past, earlier, residuals)
     return adjustments
 
 
 def members_for(oils: Oils, oil: int, past: Oils) -> Array:
-    """The earlier samples with readings that belong with one oil, whether or not its route can use them."""
+    """The earlier samples with readings that belong with one oil, whether or not its method can use them."""
     earlier = np.flatnonzero((past.count > 0) & past.usable & (past.fraction == oils.fraction[oil]))
     groups = _groups(oils, np.array([oil]), past, earlier)
     return groups.member[groups.group == groups.of_new_oil[0]]
 
 
 def _residuals(past: Oils, name: str, calibration: Calibration) -> _Residuals:
-    from_reading = ROUTES[name].readings > 0
+    from_reading = METHODS[name].readings > 0
     owner = past.owner
-    cases = build_cases(past, owner, past.temperature_c, use_readings=False)
+    queries = build_queries(past, owner, past.temperature_c, use_readings=False)
     if from_reading:
         warmest = (past.start + past.count - 1)[owner]
         reading = {"ref_temperature_c": past.temperature_c[warmest], "ref_viscosity_cst": past.viscosity[warmest]}
-        cases = replace(cases, side=np.full(len(owner), COLDER), **reading)
+        queries = replace(queries, side=np.full(len(owner), COLDER), **reading)
     with np.errstate(all="ignore"):
-        miss = chart_y(past.viscosity) - calibration.height(name, cases)
+        miss = chart_y(past.viscosity) - calibration.height(name, queries)
         miss = np.where(past.usable[owner] & (~past.dynamic[owner] | from_reading), miss, np.nan)
         x = chart_x(past.temperature_c)
 
@@ -200,7 +200,7 @@ def _adjust(
     freedom = np.maximum(count - 1, 0)
     gravities = past.properties["sg"][member]
     lighter, heavier = groups.quantile(gravities, 0.25), groups.quantile(gravities, 0.75)
-    expected = np.hypot(_SISTER_SCATTER, _SCATTER_PER_SG * np.nan_to_num(heavier - lighter))
+    expected = np.hypot(_FIELD_SCATTER, _SCATTER_PER_SG * np.nan_to_num(heavier - lighter))
     expected = np.where(count == 1, _LONE_SCATTER, expected)
     variance = (_PRIOR_SAMPLES * expected**2 + count * seen**2) / (_PRIOR_SAMPLES + freedom)
     kinship = np.clip(1 - variance / _UNRELATED_SCATTER**2, 0.02, 1)

@@ -9,9 +9,9 @@ import pandas as pd
 from viscnb.analysis.estimation.calibration import Calibration, load_calibration
 from viscnb.analysis.estimation.fitting import HeldOut
 from viscnb.analysis.estimation.history import as_history, learn
-from viscnb.analysis.estimation.methods import ROUTES, choose_routes
+from viscnb.analysis.estimation.methods import METHODS, choose_methods
 from viscnb.analysis.estimation.oils import Oils, prepare
-from viscnb.analysis.estimation.queries import build_cases
+from viscnb.analysis.estimation.queries import build_queries
 from viscnb.analysis.estimation.statistics import error_summary, interval_summary
 from viscnb.analysis.estimation.trials import fold_of
 from viscnb.io.bundled import dataset
@@ -19,7 +19,7 @@ from viscnb.quantities import Array
 
 WITHOUT_HISTORY = "viscnb without it"
 _MOST_LEFT_OUT = 200  # the work grows with this times the history's length
-_REPEAT = 0.005  # a sister whose reading is this close to the oil's own is the same measurement
+_REPEAT = 0.005  # another sample's reading that is this close to the oil's own is the same measurement
 _STRANGERS = 5
 _COLUMNS = ["sample", "kind", "sg", "temperature_c", "viscosity_cst", "field"]
 
@@ -65,19 +65,21 @@ def _with_and_without(
     oils: Oils, past: Oils, calibration: Calibration, most: int | None = None
 ) -> tuple[Array, Array, Array]:
     """The oils' readings, and estimate, low and high for each with the readings hidden."""
-    routes = np.where((oils.count > 0) & ~oils.dynamic, choose_routes(oils, use_readings=False), -1)
-    tried = np.flatnonzero(routes >= 0)
+    methods = np.where((oils.count > 0) & ~oils.dynamic, choose_methods(oils, use_readings=False), -1)
+    tried = np.flatnonzero(methods >= 0)
     if most and len(tried) > most:
-        routes[np.setdiff1d(tried, tried[np.linspace(0, len(tried) - 1, most).astype(int)])] = -1
-    adjustments = learn(oils, past, calibration, routes)
+        methods[np.setdiff1d(tried, tried[np.linspace(0, len(tried) - 1, most).astype(int)])] = -1
+    adjustments = learn(oils, past, calibration, methods)
     owner = oils.owner
     without, helped = np.full((2, 3, len(owner)), np.nan)
-    for index, route in enumerate(ROUTES):
-        rows = routes[owner] == index
+    for index, method in enumerate(METHODS):
+        rows = methods[owner] == index
         if rows.any():
-            cases = build_cases(oils, owner[rows], oils.temperature_c[rows], use_readings=False)
-            without[:, rows] = calibration.band(route, cases)
-            helped[:, rows] = calibration.band(route, cases, *adjustments.apply(ROUTES[route], owner[rows], cases))
+            queries = build_queries(oils, owner[rows], oils.temperature_c[rows], use_readings=False)
+            without[:, rows] = calibration.band(method, queries)
+            helped[:, rows] = calibration.band(
+                method, queries, *adjustments.apply(METHODS[method], owner[rows], queries)
+            )
     answered = ~np.isnan(without[0])
     return oils.viscosity[answered], without[:, answered], helped[:, answered]
 
@@ -85,17 +87,18 @@ def _with_and_without(
 def history_scores(crudes: pd.DataFrame, final: Calibration, held_out: HeldOut) -> Iterator[dict[str, Any]]:
     """Scoreboard rows for estimates from gravity, with and without a history."""
     crudes = crudes.dropna(subset=["sg", "viscosity_cst"]).assign(field=lambda table: table["sample"])
-    sisters = _sister_pairs(crudes)
-    count = sisters.groupby("field")["sister"].transform("size")
+    same_field = _same_field_pairs(crudes)
+    count = same_field.groupby("field")["other"].transform("size")
     trials = {
-        "two or more sisters": sisters[count >= 2],
-        "four or more sisters": sisters[count >= 4],
-        "unrelated oils": _stranger_pairs(crudes, sisters.loc[count >= 2, "field"].unique()),
+        # These names are stored in the scoreboard. A "sister" is another sample from the same field.
+        "two or more sisters": same_field[count >= 2],
+        "four or more sisters": same_field[count >= 4],
+        "unrelated oils": _unrelated_pairs(crudes, same_field.loc[count >= 2, "field"].unique()),
     }
     for subset, pairs in trials.items():
         targets = crudes[crudes["sample"].isin(pairs["field"])]
-        past = pairs.merge(crudes.drop(columns="field"), left_on="sister", right_on="sample")
-        past["sample"] = past["sister"] + " for " + past["field"]
+        past = pairs.merge(crudes.drop(columns="field"), left_on="other", right_on="sample")
+        past["sample"] = past["other"] + " for " + past["field"]
         parts = []
         for fold, oils in targets.groupby(fold_of(targets["family"])):
             parts.append(_with_and_without(prepare(oils[_COLUMNS]), prepare(past[_COLUMNS]), held_out[fold]))
@@ -113,7 +116,7 @@ def _rows(name: str, subset: str, measured: Array, without: Array, helped: Array
         yield row | interval_summary(measured, *values) | {"viscnb_median_pct": ours}
 
 
-def _sister_pairs(crudes: pd.DataFrame) -> pd.DataFrame:
+def _same_field_pairs(crudes: pd.DataFrame) -> pd.DataFrame:
     """Each oil, as `field`, with each other whose name starts with the same two words."""
     names = crudes["sample"].str.replace(r" #\d+$", "", regex=True).str.upper()
     words = names.str.findall(r"\w+").str[:2].str.join(" ")
@@ -122,10 +125,10 @@ def _sister_pairs(crudes: pd.DataFrame) -> pd.DataFrame:
     same_temperature = abs(pairs["temperature_c_x"] - pairs["temperature_c_y"]) < 1
     repeats = same_temperature & (abs(pairs["viscosity_cst_x"] / pairs["viscosity_cst_y"] - 1) < _REPEAT)
     leaks = repeats.groupby([pairs["sample_x"], pairs["sample_y"]]).any()
-    return leaks[~leaks].index.to_frame(index=False, name=["field", "sister"])
+    return leaks[~leaks].index.to_frame(index=False, name=["field", "other"])
 
 
-def _stranger_pairs(crudes: pd.DataFrame, targets: Any) -> pd.DataFrame:
+def _unrelated_pairs(crudes: pd.DataFrame, targets: Any) -> pd.DataFrame:
     """The same oils, each with a few that are drawn from other families."""
     family = crudes.groupby("sample")["family"].first()
     rng = np.random.default_rng(0)
@@ -133,4 +136,4 @@ def _stranger_pairs(crudes: pd.DataFrame, targets: Any) -> pd.DataFrame:
     for target in targets:
         others = family.index[family != family[target]]
         pairs += [(target, other) for other in rng.choice(others, min(_STRANGERS, len(others)), replace=False)]
-    return pd.DataFrame(pairs, columns=["field", "sister"], dtype=object)
+    return pd.DataFrame(pairs, columns=["field", "other"], dtype=object)

@@ -1,4 +1,4 @@
-"""viscnb's own models: one route per kind of knowledge, each a published base and a short sum of named terms."""
+"""viscnb's own models: one method per kind of knowledge, each a published base and a short sum of named terms."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -9,17 +9,17 @@ import numpy as np
 from viscnb.analysis.estimation import correlations, uncertainty
 from viscnb.analysis.estimation.correlations import ASSAY_SCALES, Terms, Typical
 from viscnb.analysis.estimation.oils import Oils
-from viscnb.analysis.estimation.queries import Cases
+from viscnb.analysis.estimation.queries import Queries
 from viscnb.quantities import Array
 
-NO_ROUTE = -1
+NO_METHOD = -1
 # The least half-widths in ln ν. These are assumptions: the error of a reading, of a crude's gravity, and of a boiling
 # point. Laboratories and assay programs differ by that much on one cut, which the records' single source cannot show.
 _AT_A_READING, _FROM_GRAVITY, _FROM_BOILING_POINT = 0.02, 0.10, 0.20
 
 
 @dataclass(frozen=True, kw_only=True)
-class Route:
+class Method:
     """One way to an estimate. It declares what it needs, and all else follows from the declaration."""
 
     label: str
@@ -28,11 +28,11 @@ class Route:
     needs: tuple[str, ...] = ()  # properties that must all be known
     needs_one_of: tuple[str, ...] = ()
 
-    base: Callable[[Cases], Array] = lambda cases: np.zeros(len(cases))
-    terms: Callable[[Cases, Typical], Terms] = lambda cases, typical: {}
+    base: Callable[[Queries], Array] = lambda queries: np.zeros(len(queries))
+    terms: Callable[[Queries, Typical], Terms] = lambda queries, typical: {}
     robust_scale: float = 0.2  # errors in ln ν beyond this count for less and less in the fit
 
-    sides: Callable[[Cases, Array], uncertainty.Sides]
+    sides: Callable[[Queries, Array], uncertainty.Sides]
     floor: float = _AT_A_READING
     tails: tuple[float, float] = (0.04, 0.04)  # the shares left outside each side; new oils fall outside more often
     smoothed_weight: float = 0.5  # in the fit of the interval, of values that look smoothed by software
@@ -41,14 +41,14 @@ class Route:
     ranged: tuple[str, ...]  # inputs whose calibrated range is recorded
     widening: float = 0.5  # of the interval, for each step that the oil is outside those ranges
     fades_to: str = ""  # in words, what is left where the oil is far outside them
-    falls_back_on: str = ""  # the route that is left there, if it is not this route's base
+    falls_back_on: str = ""  # the method that is left there, if it is not this method's base
 
     @property
     def for_fractions(self) -> bool:
         return self.kind == "fraction"
 
     def suits(self, oils: Oils) -> Array:
-        """Which oils have what this route needs."""
+        """Which oils have what this method needs."""
         suited = oils.usable & (oils.fraction == self.for_fractions) & (oils.count >= self.readings)
         for name in self.needs:
             suited &= ~np.isnan(oils.properties[name])
@@ -57,19 +57,22 @@ class Route:
         return suited
 
 
-# What each pair of routes has in common.
+# What each pair of methods has in common.
 _from_curve = partial(
-    Route,
+    Method,
     label="ASTM D341 curve through the readings",
     readings=2,
     base=correlations.through_readings,
     ranged=("temperature_c", "ref_viscosity_cst"),
 )
 _from_reading = partial(
-    Route, readings=1, base=correlations.usual_slope, ranged=("temperature_c", "ref_temperature_c", "ref_viscosity_cst")
+    Method,
+    readings=1,
+    base=correlations.usual_slope,
+    ranged=("temperature_c", "ref_temperature_c", "ref_viscosity_cst"),
 )
 _from_boiling_point = partial(
-    Route,
+    Method,
     kind="fraction",
     sides=uncertainty.cut_sides,
     floor=_FROM_BOILING_POINT,
@@ -78,10 +81,10 @@ _from_boiling_point = partial(
     widening=0.04,
     fades_to="Twu's own value",
 )
-_from_gravity = partial(Route, kind="crude", needs=("sg",), sides=uncertainty.crude_sides, floor=_FROM_GRAVITY)
+_from_gravity = partial(Method, kind="crude", needs=("sg",), sides=uncertainty.crude_sides, floor=_FROM_GRAVITY)
 
-# Best first. A route comes before any that it leans on.
-ROUTES = {
+# Best first. A method comes before any that it leans on.
+METHODS = {
     "curve": _from_curve(kind="crude", sides=uncertainty.curve_sides),
     "fraction_curve": _from_curve(kind="fraction", sides=uncertainty.fraction_sides, smoothed_weight=0.1),
     "reading": _from_reading(
@@ -131,7 +134,7 @@ ROUTES = {
 }
 
 
-def choose_routes(oils: Oils, use_readings: bool = True) -> Array:
-    """For each oil, the position in `ROUTES` of the best route that its data allow."""
-    suited = [route.suits(oils) & (use_readings or not route.readings) for route in ROUTES.values()]
-    return np.select(suited, list(range(len(ROUTES))), NO_ROUTE)
+def choose_methods(oils: Oils, use_readings: bool = True) -> Array:
+    """For each oil, the position in `METHODS` of the best method that its data allow."""
+    suited = [method.suits(oils) & (use_readings or not method.readings) for method in METHODS.values()]
+    return np.select(suited, list(range(len(METHODS))), NO_METHOD)

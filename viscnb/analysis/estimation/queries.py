@@ -1,4 +1,4 @@
-"""A case is one oil at one temperature, with the readings that anchor it."""
+"""A query is one oil at one temperature, with the readings that anchor it."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, fields
@@ -11,7 +11,7 @@ from viscnb.physics.walther import chart_x, chart_y
 from viscnb.quantities import Array
 
 WALTHER_SLOPE = -3.7  # of a typical oil on the D341 chart
-# Where a case lies relative to its readings. One with no readings counts as between.
+# Where a query lies relative to its readings. One with no readings counts as between.
 COLDER, BETWEEN, WARMER = range(3)
 STEEPEST_LIQUID = -6.5  # steeper readings hold wax, which melts on warming
 _STEEPEST_GELLING = -10.0  # colder than such readings, the records' oils go on at about this slope
@@ -25,8 +25,8 @@ _TRUSTED_K = 5.0
 
 
 @dataclass(frozen=True)
-class Cases:
-    """Arrays with an element per case. What is not known is NaN."""
+class Queries:
+    """Arrays with an element per query. What is not known is NaN."""
 
     temperature_c: Array
     fraction: Array  # a fraction, not a crude
@@ -46,8 +46,8 @@ class Cases:
     slope: Array  # through those two, on the D341 chart; past them, no steeper than a real oil's
 
     @classmethod
-    def of(cls, temperature_c: Array, **known: Array) -> "Cases":
-        """Cases of which only some things are known."""
+    def of(cls, temperature_c: Array, **known: Array) -> "Queries":
+        """Queries of which only some things are known."""
         unknown = np.broadcast_to(np.nan, len(temperature_c))
         plain = {"fraction": False, "scatter": 0.0, "side": BETWEEN}
         defaults = {name: np.broadcast_to(value, len(temperature_c)) for name, value in plain.items()}
@@ -56,14 +56,14 @@ class Cases:
         )
 
     @classmethod
-    def joined(cls, parts: Sequence["Cases"]) -> "Cases":
+    def joined(cls, parts: Sequence["Queries"]) -> "Queries":
         return cls(**{name: np.concatenate([getattr(part, name) for part in parts]) for name in vars(parts[0])})
 
     def __len__(self) -> int:
         return len(self.temperature_c)
 
-    def where(self, rows: Array) -> "Cases":
-        return Cases(**{name: values[rows] for name, values in vars(self).items()})
+    def where(self, rows: Array) -> "Queries":
+        return Queries(**{name: values[rows] for name, values in vars(self).items()})
 
     @property
     def held_c(self) -> Array:
@@ -76,13 +76,13 @@ class Cases:
         return vars(self) | {"api": api_from_sg(self.sg)}
 
 
-def build_cases(oils: Oils, oil: Array, temperature_c: Array, use_readings: bool = True) -> Cases:
-    """What a route needs to know, for oils that all have readings or all have none."""
+def build_queries(oils: Oils, oil: Array, temperature_c: Array, use_readings: bool = True) -> Queries:
+    """What a method needs to know, for oils that all have readings or all have none."""
     known = {name: oils.properties[name][oil] for name in _OF_THE_OIL}
     known |= {"fraction": oils.fraction[oil], "scatter": oils.scatter[oil]}
     if use_readings and oils.count[oil].all():
         known |= _anchors(oils, oil, temperature_c)
-    return Cases.of(temperature_c, **known)
+    return Queries.of(temperature_c, **known)
 
 
 def _anchors(oils: Oils, oil: Array, t: Array) -> dict[str, Array]:

@@ -1,4 +1,4 @@
-"""The smooth switches and scales from which the routes' terms are built."""
+"""The smooth steps and scales from which the methods' terms are built."""
 
 import numpy as np
 
@@ -9,7 +9,7 @@ _CRUDE_SG = (0.65, 1.05)
 
 
 def step(z: Array) -> Array:
-    """A smooth switch: 0 well below z = 0, and 1 well above."""
+    """A smooth step: 0 well below z = 0, and 1 well above."""
     return 0.5 + 0.5 * np.tanh(z / 2)
 
 
@@ -19,7 +19,7 @@ def ramp(z: Array) -> Array:
 
 
 def colder_than(temperature_c: Array, edge_c: Array | float, softness_k: float) -> Array:
-    """A switch that comes on as the temperature falls past an edge."""
+    """A step that rises from 0 to 1 as the temperature falls past an edge."""
     return step((edge_c - temperature_c) / softness_k)
 
 

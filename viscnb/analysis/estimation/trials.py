@@ -1,4 +1,4 @@
-"""Measured oils as questions: hide a reading, and show a route only what it is meant to know."""
+"""Measured oils as questions: hide a reading, and show a method only what it is meant to know."""
 
 import zlib
 from dataclasses import dataclass
@@ -6,9 +6,9 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from viscnb.analysis.estimation.methods import ROUTES, choose_routes
+from viscnb.analysis.estimation.methods import METHODS, choose_methods
 from viscnb.analysis.estimation.oils import prepare
-from viscnb.analysis.estimation.queries import Cases, build_cases
+from viscnb.analysis.estimation.queries import Queries, build_queries
 from viscnb.analysis.estimation.uncertainty import NEAR_POUR_K
 from viscnb.io.bundled import dataset
 from viscnb.io.oil_records import Records
@@ -23,14 +23,14 @@ HOMES = {"crude": CRUDES, "fraction": CUTS}  # the dataset that fits the estimat
 
 @dataclass(frozen=True)
 class Task:
-    """What a route is told of an oil."""
+    """What a method is told of an oil."""
 
-    routes: tuple[str, ...]  # one for each kind of oil that the task is put to
+    methods: tuple[str, ...]  # one for each kind of oil that the task is put to
     properties: tuple[str, ...]
 
     @property
     def home(self) -> str:
-        return HOMES[ROUTES[self.routes[0]].kind]
+        return HOMES[METHODS[self.routes[0]].kind]
 
 
 TASKS = {
@@ -47,13 +47,13 @@ TASKS = {
 
 @dataclass(frozen=True)
 class Trial:
-    """The hidden readings of one task, a row each, and the cases that ask for them."""
+    """The hidden readings of one task, a row each, and the queries that ask for them."""
 
     dataset: str
     task: str
-    route: str
+    method: str
     hidden: pd.DataFrame
-    cases: Cases
+    queries: Queries
 
     @property
     def measured(self) -> Array:
@@ -61,9 +61,9 @@ class Trial:
 
     @property
     def gelled(self) -> Array:
-        """The readings near or below their oil's pour point, whether or not the route is told of it."""
+        """The readings near or below their oil's pour point, whether or not the method is told of it."""
         pour_point_c = np.asarray(self.hidden.get("pour_point_c", np.nan), dtype=float)
-        return self.cases.temperature_c < pour_point_c + NEAR_POUR_K
+        return self.queries.temperature_c < pour_point_c + NEAR_POUR_K
 
 
 def fold_of(families: pd.Series) -> Array:
@@ -72,7 +72,7 @@ def fold_of(families: pd.Series) -> Array:
 
 
 def datasets(records: Records) -> dict[str, pd.DataFrame]:
-    """The records' oils and the papers'. The Iraqi readings are in cP, which the curve routes take as they are."""
+    """The records' oils and the papers'. The Iraqi readings are in cP, which the curve methods take as they are."""
     papers = {
         "Libyan crudes": dataset("libyan_crudes").assign(kind="crude"),
         "Libyan fractions": dataset("libyan_fractions").assign(kind="fraction"),
@@ -87,30 +87,30 @@ def datasets(records: Records) -> dict[str, pd.DataFrame]:
 def make_trials(tables: dict[str, pd.DataFrame]) -> list[Trial]:
     """Every task, on every dataset that it has questions for."""
     trials = [
-        _make_trial(dataset, table, task, route)
+        _make_trial(dataset, table, task, method)
         for dataset, table in tables.items()
         for task in TASKS
-        for route in TASKS[task].routes
-        if (table["kind"] == ROUTES[route].kind).any()
+        for method in TASKS[task].routes
+        if (table["kind"] == METHODS[method].kind).any()
     ]
     return [trial for trial in trials if len(trial.hidden)]
 
 
-def _make_trial(dataset: str, readings: pd.DataFrame, task: str, route: str) -> Trial:
+def _make_trial(dataset: str, readings: pd.DataFrame, task: str, method: str) -> Trial:
     """Every question that the task can put to these oils.
 
     One reading: each ordered pair at least 10 K apart. Two or more: each reading left out in turn.
-    Questions that `estimate` would not answer by this route, as when the readings rise, are dropped.
+    Questions that `estimate` would not answer by this method, as when the readings rise, are dropped.
     """
     hidden = readings.dropna(subset="viscosity_cst").reset_index(drop=True)
     told = ["kind", *(name for name in TASKS[task].properties if name in hidden)]
     shown = hidden[told].assign(sample=hidden.index, temperature_c=np.nan)
-    if ROUTES[route].readings:
+    if METHODS[method].readings:
         rows = hidden[["sample"]].reset_index()
         pairs = rows.merge(rows, on="sample").query("index_x != index_y")
         asked, given = pairs["index_x"].to_numpy(), pairs["index_y"].to_numpy()
         known = hidden.loc[given, [*told, "temperature_c", "viscosity_cst"]]
-        if ROUTES[route].readings > 1:
+        if METHODS[method].readings > 1:
             shown = known.assign(sample=asked)
         else:
             t = hidden["temperature_c"].to_numpy()
@@ -118,7 +118,7 @@ def _make_trial(dataset: str, readings: pd.DataFrame, task: str, route: str) -> 
             shown = known[apart].assign(sample=np.arange(apart.sum()))
             hidden = hidden.loc[asked[apart]].reset_index(drop=True)
     oils = prepare(shown)
-    oil = np.flatnonzero(choose_routes(oils) == list(ROUTES).index(route))
+    oil = np.flatnonzero(choose_methods(oils) == list(METHODS).index(method))
     hidden = hidden.loc[oils.names[oil].astype(int)].reset_index(drop=True)
-    cases = build_cases(oils, oil, hidden["temperature_c"].to_numpy(dtype=float))
-    return Trial(dataset, task, route, hidden, cases)
+    queries = build_queries(oils, oil, hidden["temperature_c"].to_numpy(dtype=float))
+    return Trial(dataset, task, method, hidden, queries)

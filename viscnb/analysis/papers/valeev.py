@@ -156,7 +156,7 @@ def claims() -> pd.DataFrame:
             "By the printed leave-one-out errors.",
         ),
         "yield_error": _about(with_yield["printed_mean_pct"], 25, 35),
-        "networks": Finding(comment="The paper measures no blend. `viscnb.blend` offers its route, as 'additive'."),
+        "networks": Finding(comment="The paper measures no blend. `viscnb.blend` offers its method, as 'additive'."),
     }
     return claims_table("valeev", findings)
 

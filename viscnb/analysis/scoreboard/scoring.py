@@ -9,7 +9,7 @@ from viscnb.analysis.estimation.blend_error import blend_scores
 from viscnb.analysis.estimation.calibration import Calibration, load_calibration
 from viscnb.analysis.estimation.fitting import HeldOut, TooFewRecords, calibrate, predict_held_out
 from viscnb.analysis.estimation.history_checks import history_scores
-from viscnb.analysis.estimation.methods import ROUTES
+from viscnb.analysis.estimation.methods import METHODS
 from viscnb.analysis.estimation.statistics import error_summary, interval_summary
 from viscnb.analysis.estimation.trials import CRUDES, FOLDS, Trial, datasets, make_trials
 from viscnb.analysis.estimation.uncertainty import heaviness
@@ -50,23 +50,23 @@ def _narrow_cut_scores() -> Iterator[dict[str, object]]:
 
 
 def _subsets(trial: Trial) -> dict[str, Array]:
-    t, v, route = trial.cases.temperature_c, trial.measured, ROUTES[trial.route]
+    t, v, method = trial.queries.temperature_c, trial.measured, METHODS[trial.method]
     subsets = {"all": np.ones(len(t), dtype=bool)}
     source = trial.hidden["source"].to_numpy()
     if (source == trial.dataset).all():
         return subsets  # a paper's few oils
     subsets |= {LIQUID: ~trial.gelled, GELLED: trial.gelled}
-    if route.for_fractions:
-        heavy, rounded = heaviness(trial.cases) > 0.5, trial.hidden["rounded"].to_numpy(dtype=bool)
+    if method.for_fractions:
+        heavy, rounded = heaviness(trial.queries) > 0.5, trial.hidden["rounded"].to_numpy(dtype=bool)
         subsets |= {DISTILLATE: ~heavy & ~rounded, HEAVY: heavy & ~rounded, ROUNDED: rounded}
     subsets |= {label: source == name for label, name in SOURCES.items()}
     subsets |= {name: (t >= low) & (t < high) for name, (low, high) in _BANDS.items()}
     subsets |= {name: (v >= low) & (v < high) for name, (low, high) in _THICKNESS.items()}
-    return subsets | {f"has {name}": ~np.isnan(getattr(trial.cases, name)) for name in route.needs_one_of}
+    return subsets | {f"has {name}": ~np.isnan(getattr(trial.queries, name)) for name in method.needs_one_of}
 
 
 def _score(trial: Trial, held_out: HeldOut) -> Iterator[dict[str, object]]:
-    measured, known, subsets = trial.measured, trial.cases.inputs(), _subsets(trial)
+    measured, known, subsets = trial.measured, trial.queries.inputs(), _subsets(trial)
     ours = predict_held_out(trial, held_out)
 
     def rows(model: str, predicted: Array, subsets: dict[str, Array]) -> Iterator[dict[str, object]]:
@@ -83,8 +83,8 @@ def _score(trial: Trial, held_out: HeldOut) -> Iterator[dict[str, object]]:
         coldest, warmest = model.valid.get("temperature_c", (0, np.inf))
         if coldest == warmest:
             # A model for one temperature is not blamed for its silence at others.
-            applies &= abs(trial.cases.temperature_c - coldest) <= 2.5
-        if applies.any() and model.readings == ROUTES[trial.route].readings:
+            applies &= abs(trial.queries.temperature_c - coldest) <= 2.5
+        if applies.any() and model.readings == METHODS[trial.method].readings:
             inside = model.inside(known)
             ranged = subsets | {"inside range": inside, "outside range": ~inside}
             yield from rows(model.name, model.evaluate(known), {name: mask & applies for name, mask in ranged.items()})

@@ -25,7 +25,7 @@ def explain_bare(grid: Grid, header: Header, glossary: Glossary, report: list[st
     """Read bare headers with the units that the title gives, or ask for them."""
     headings = list(header.headings)
     bare = {c: m for c, m in bare_columns(headings).items() if not _is_settled(headings[c], glossary)}
-    has_viscosity = any(h.role == "viscosity" and not glossary.mentions(h.label) for h in headings)
+    has_viscosity = any(h.role == "viscosity" and not glossary.has_choice_for(h.label) for h in headings)
     only_known = all(m["unit"] for m in bare.values()) and any(h.complete for h in headings)
     if not bare or has_viscosity or (len(bare_columns(headings)) < 2) or (only_known and not glossary.units):
         return header
@@ -85,7 +85,7 @@ def ask_for_columns(grid: Grid, header: Header, glossary: Glossary) -> Question:
                 "Give each result a cell of its own, under the heading 'Result'."
             )
     labels = [heading.label for heading in header.headings if heading.label and heading.role is None]
-    labels = [label for label in labels if not glossary.mentions(label)][:12]
+    labels = [label for label in labels if not glossary.has_choice_for(label)][:12]
     likely = next((label for label in labels if re.fullmatch(r"[kd]?v ?\d*", normalise(label))), None)
     example = {likely or (labels or ["V"])[-1]: "Viscosity (cSt) at 40 °C"}
     how = advice("columns", example)

@@ -54,9 +54,9 @@ def score(row: Row, glossary: Glossary) -> int:
     """The number of different headings in a row that mean something, to viscnb or to the caller."""
     texts = {text for text in row_texts(row[:_WIDEST]) if text}
     words = [text for text in texts if not re.fullmatch(r"[-+\d.,eE]+", text)]
-    known = sum(_is_known(text) or glossary.mentions(text) for text in words)
+    known = sum(_is_known(text) or glossary.has_choice_for(text) for text in words)
     # A bare number counts only once the caller has explained it.
-    return known + sum(glossary.mentions(text) for text in texts.difference(words))
+    return known + sum(glossary.has_choice_for(text) for text in texts.difference(words))
 
 
 def _is_known(text: str) -> bool:

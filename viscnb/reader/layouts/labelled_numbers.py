@@ -1,6 +1,6 @@
 """Every cell that names something of use, with the numbers beside or beneath it.
 
-This looks more widely than the layouts do, since the safety net must catch what they misjudge.
+This searches more widely than the layouts do, so that we can warn about a value that they missed.
 """
 
 import re
@@ -28,36 +28,36 @@ _VALUE_IN_LABEL = re.compile(r"(.+)[:=]\s*([-+]?\d[^:=]*)")
 
 
 @dataclass(frozen=True)
-class Mention:
+class LabelledNumbers:
     role: str
     label: Cell
     numbers: list[Cell]
 
 
-def find_mentions(sheet: Sheet, names: set[str]) -> list[Mention]:
+def find_labelled_numbers(sheet: Sheet, names: set[str]) -> list[LabelledNumbers]:
     """Those beside their numbers first. An oil's name is none, though it may be 'Blend 24 API'."""
-    mentions: list[Mention] = []
+    matches: list[LabelledNumbers] = []
     for row in range(len(sheet.grid)):
-        above = _continued(sheet, row, mentions[-1]) if mentions else []
+        above = _continued(sheet, row, matches[-1]) if matches else []
         if above or any(map(_role_named, set(sheet.grid.texts(row)) - names)):
             for words, numbers in _phrases(sheet, row, above):
-                mentions += _in_phrase(sheet, [cell for cell in words if sheet.text(*cell) not in names], numbers)
+                matches += _in_phrase(sheet, [cell for cell in words if sheet.text(*cell) not in names], numbers)
     # In a column of labels with values beside them, one without a value heads nothing.
-    label_columns = {mention.label[1] for mention in mentions if mention.numbers}
+    label_columns = {match.label[1] for match in matches if match.numbers}
     columns = [
-        Mention(mention.role, mention.label, _numbers_beneath(sheet, mention.label))
-        for mention in mentions
-        if not mention.numbers and (mention.label[1] not in label_columns or _is_header(sheet, mention.label[0]))
+        LabelledNumbers(match.role, match.label, _numbers_beneath(sheet, match.label))
+        for match in matches
+        if not match.numbers and (match.label[1] not in label_columns or _is_header(sheet, match.label[0]))
     ]
-    return [mention for mention in (*mentions, *columns) if mention.numbers]
+    return [match for match in (*matches, *columns) if match.numbers]
 
 
-def find_in_prose(sheet: Sheet, names: set[str]) -> list[Mention]:
+def find_in_prose(sheet: Sheet, names: set[str]) -> list[LabelledNumbers]:
     """Each cell that has a number with a viscosity's unit somewhere among its words."""
     cells = [(row, column) for row, columns in enumerate(sheet.filled) for column in columns]
     stating = [cell for cell in cells if _STATES_A_VISCOSITY.search(normalise(sheet.text(*cell)))]
     wanted = [cell for cell in stating if sheet.text(*cell) not in names and not _is_set_aside(sheet, cell)]
-    return [Mention("viscosity", cell, [cell]) for cell in wanted]
+    return [LabelledNumbers("viscosity", cell, [cell]) for cell in wanted]
 
 
 def is_far_fetched(label: str) -> bool:
@@ -86,7 +86,7 @@ def _role_named(text: str) -> str:
     return "" if not role or role in _CONDITIONS or is_only_a_unit or is_of_a_cut(heading) else role
 
 
-def _continued(sheet: Sheet, row: int, last: Mention) -> list[Cell]:
+def _continued(sheet: Sheet, row: int, last: LabelledNumbers) -> list[Cell]:
     """The label above, if a row starts with only a temperature."""
     first = next(filter(None, sheet.grid.texts(row)), "")
     return [last.label] if last.numbers and last.numbers[-1][0] == row - 1 and is_temperature(first) else []
@@ -127,7 +127,7 @@ def _is_filler(sheet: Sheet, cell: Cell) -> bool:
     return is_placeholder(text) or qualifies(text) or (is_aside and not _role_named(text))
 
 
-def _in_phrase(sheet: Sheet, words: list[Cell], numbers: list[Cell]) -> Iterator[Mention]:
+def _in_phrase(sheet: Sheet, words: list[Cell], numbers: list[Cell]) -> Iterator[LabelledNumbers]:
     """The numbers go to the last label, or failing one to a unit. Any other label may head a column."""
     roles = {cell: _role_named(sheet.text(*cell)) for cell in (*words, *numbers)}
     named = [cell for cell, role in roles.items() if role and not _is_set_aside(sheet, cell)]
@@ -137,11 +137,11 @@ def _in_phrase(sheet: Sheet, words: list[Cell], numbers: list[Cell]) -> Iterator
         owner = None
     for cell in named:
         if _holds_its_value(sheet.text(*cell)):
-            yield Mention(roles[cell], cell, [cell])
+            yield LabelledNumbers(roles[cell], cell, [cell])
         elif cell == owner:
-            yield Mention(roles[cell], cell, numbers if cell in words else [cell])
+            yield LabelledNumbers(roles[cell], cell, numbers if cell in words else [cell])
         elif cell in words:
-            yield Mention(roles[cell], cell, [])
+            yield LabelledNumbers(roles[cell], cell, [])
 
 
 def _holds_its_value(label: str) -> bool:
@@ -153,7 +153,7 @@ def _holds_its_value(label: str) -> bool:
 def _is_set_aside(sheet: Sheet, cell: Cell) -> bool:
     """Whether the caller, a layout or the words themselves say that what follows is not of the oil."""
     text = sheet.text(*cell)
-    is_dropped = sheet.glossary.mentions(text) and not sheet.glossary.read(text).numeric
+    is_dropped = sheet.glossary.has_choice_for(text) and not sheet.glossary.read(text).numeric
     is_other_matter = cell in sheet.of_emulsions or OTHER_MATTER.match(text) is not None
     return is_dropped or is_other_matter or cell in sheet.explained
 

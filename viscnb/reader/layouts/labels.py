@@ -71,7 +71,7 @@ class Sheet:
     grid: Grid
     glossary: Glossary
     claimed: set[tuple[int, int]] = field(default_factory=set)
-    explained: set[tuple[int, int]] = field(default_factory=set)  # not values of an oil, so the safety net passes them
+    explained: set[tuple[int, int]] = field(default_factory=set)  # not values of an oil, so they need no warning
 
     @property
     def is_report(self) -> bool:
@@ -219,7 +219,7 @@ class Sheet:
         is_only_a_title = not after and column == self.filled[row][0]
         if is_only_a_title and _is_undated(heading):
             stems[column] = _Stem(text, column)
-        if not heading.numeric and self.glossary.mentions(text):
+        if not heading.numeric and self.glossary.has_choice_for(text):
             self.explained.add((row, column))
         return Label(self._with_unit_of_group(heading, row, column), row, column, after)
 

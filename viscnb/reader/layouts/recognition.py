@@ -14,7 +14,7 @@ from viscnb.reader.layouts.assay import Assay, find_assay
 from viscnb.reader.layouts.certificate import find_blocks, read_certificate
 from viscnb.reader.layouts.header_rows import Header, likeliest_header, read_header, score
 from viscnb.reader.layouts.labels import Sheet
-from viscnb.reader.layouts.reservoir_headings import with_stand_ins
+from viscnb.reader.layouts.reservoir_headings import with_reservoir_headings
 from viscnb.reader.layouts.result_rows import find_result_rows, read_result_rows
 from viscnb.reader.layouts.table import Table, read_table
 from viscnb.reader.names import name_position
@@ -48,9 +48,9 @@ def recognise(
     everything = [_candidate(grid, filled, glossary, faults, report) for grid in filled]
     chosen = _choose(name, everything)
     found = chosen.read()
-    stand_ins = [repr(label) for label in chosen.sheet.glossary.renames if label not in glossary.renames]
-    if stand_ins:
-        report.append(f"Took {' and '.join(stand_ins)} to describe the readings, since nothing else does.")
+    reservoir_headings = [repr(label) for label in chosen.sheet.glossary.renames if label not in glossary.renames]
+    if reservoir_headings:
+        report.append(f"Took {' and '.join(reservoir_headings)} to describe the readings, since nothing else does.")
     found.sheets = [chosen.sheet]
     found.other_sheets = [candidate.sheet for candidate in everything if candidate is not chosen]
     return found, chosen.sheet.grid
@@ -70,7 +70,7 @@ def _choose(name: str, everything: list[_Candidate]) -> _Candidate:
 
 
 def _candidate(grid: Grid, grids: list[Grid], glossary: Glossary, faults: Faults, report: list[str]) -> _Candidate:
-    glossary = with_stand_ins(grid, glossary)
+    glossary = with_reservoir_headings(grid, glossary)
     header = read_header(grid, likeliest_header(grid, glossary), glossary)
     measured = _measured_roles(grid, header)
     sheet = Sheet(grid, glossary)

@@ -9,10 +9,10 @@ from viscnb.reader.headings import Glossary, Heading, interpret
 _PLACE = re.compile(r"\b(reservoir|separator(?=.*\b(gor|ratio)\b))\b", re.IGNORECASE)
 
 
-def with_stand_ins(grid: Grid, glossary: Glossary) -> Glossary:
+def with_reservoir_headings(grid: Grid, glossary: Glossary) -> Glossary:
     """The glossary, with 'Reservoir temperature' as the temperature of viscosities that have no other, and so on."""
     cells = [cell for cell in dict.fromkeys(grid.cells[:HEADER_ROWS].flat) if isinstance(cell, str)]
-    plain = {cell: _PLACE.sub("", cell) for cell in cells if _PLACE.search(cell) and not glossary.mentions(cell)}
+    plain = {cell: _PLACE.sub("", cell) for cell in cells if _PLACE.search(cell) and not glossary.has_choice_for(cell)}
     if not plain:
         return glossary
     offered = {cell: interpret(meaning) for cell, meaning in plain.items()}

@@ -205,7 +205,7 @@ def _oils(table: ResultRows, rows: Array, wanted: Array, sheet: Sheet, report: l
     names = pd.Series(texts(grid.cells[rows, name_column]))
     keys = pd.DataFrame({"": names.where(names != "").ffill().fillna("unnamed")})
     for column, heading in enumerate(headings):
-        if column != name_column and identifies(heading.label) and not glossary.mentions(heading.label):
+        if column != name_column and identifies(heading.label) and not glossary.has_choice_for(heading.label):
             values = pd.Series(one_spelling(texts(grid.cells[rows, column])))
             # Each test has its own date, and each row may have its own key. Neither makes another oil.
             if not values.is_unique and not re.search("test|analy|measur|result|report", normalise(heading.label)):

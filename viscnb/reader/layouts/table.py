@@ -218,11 +218,11 @@ def _account_for_the_rest(table: Table, found: Findings, glossary: Glossary, use
     for column, heading in enumerate(table.header.headings):
         if column in used or not (heading.label or (table.text(column) != "").any()):
             continue
-        if not glossary.mentions(heading.label) and (identifies(heading.label) or found.names is None):
+        if not glossary.has_choice_for(heading.label) and (identifies(heading.label) or found.names is None):
             found.details.append(Texts(heading.label, table.text(column)))
-        if not glossary.mentions(heading.label) and _could_be_the_pressure(heading, found):
+        if not glossary.has_choice_for(heading.label) and _could_be_the_pressure(heading, found):
             _warn_of_pressure(table, found, column, report)
-        if normalise(heading.label) != "field" or glossary.mentions(heading.label):
+        if normalise(heading.label) != "field" or glossary.has_choice_for(heading.label):
             ignored.append(repr(heading.label or f"number {column + 1}"))
     if ignored:
         report.append(f"Ignored columns: {', '.join(ignored)}.")

@@ -1,4 +1,4 @@
-"""The safety net: numbers that a sheet labels as something of use, and that no layout took."""
+"""Warn about numbers that a sheet labels as a useful property, but that no layout read."""
 
 import re
 from collections import defaultdict
@@ -13,7 +13,13 @@ from viscnb.reader.grid import HEADER_ROWS, listed
 from viscnb.reader.headings import MEASURES, SOMETHING_ELSE, interpret
 from viscnb.reader.layouts.column_kinds import ColumnKind
 from viscnb.reader.layouts.header_rows import is_temperature
-from viscnb.reader.layouts.labelled_numbers import Cell, Mention, find_in_prose, find_mentions, is_far_fetched
+from viscnb.reader.layouts.labelled_numbers import (
+    Cell,
+    LabelledNumbers,
+    find_in_prose,
+    find_labelled_numbers,
+    is_far_fetched,
+)
 from viscnb.reader.layouts.labels import TOTAL, Sheet
 from viscnb.reader.numbers import rough_value
 from viscnb.reader.remarks import GRAVITIES, lost
@@ -29,19 +35,19 @@ def report_unread(found: Findings, report: list[str]) -> None:
     roles = {results.heading.role for results in found.results}
     missing = [role for group in (("viscosity",), GRAVITIES) if roles.isdisjoint(group) for role in group]
     for sheet in (*found.sheets, *(found.other_sheets if missing else ())):
-        net, was_read = _Net(sheet, found), any(sheet is read for read in found.sheets)
-        for mention, cells in net.catch(in_prose=was_read and "viscosity" in missing):
-            if mention.role in missing or (was_read and not is_far_fetched(sheet.text(*mention.label))):
-                label, places = sheet.text(*mention.label)[:60], [sheet.grid.place(*cell) for cell in cells]
+        search, was_read = _UnreadSearch(sheet, found), any(sheet is read for read in found.sheets)
+        for match, cells in search.find_unused(in_prose=was_read and "viscosity" in missing):
+            if match.role in missing or (was_read and not is_far_fetched(sheet.text(*match.label))):
+                label, places = sheet.text(*match.label)[:60], [sheet.grid.place(*cell) for cell in cells]
                 remarks.append(f"Not read: {label!r}, with {listed('cell', places)}.")
                 for cell, place in zip(cells, places, strict=True):
-                    found.unused += [Unused(mention.role, entry, label, place) for entry in net.owners(cell)]
+                    found.unused += [Unused(match.role, entry, label, place) for entry in search.owners(cell)]
     report += map(lost, remarks[:_MOST_REMARKS])
     if len(remarks) > _MOST_REMARKS:
         report.append(lost(f"{len(remarks) - _MOST_REMARKS} more labels have values that were not read."))
 
 
-class _Net:
+class _UnreadSearch:
     """One sheet, against what was taken from it."""
 
     def __init__(self, sheet: Sheet, found: Findings) -> None:
@@ -62,27 +68,27 @@ class _Net:
             self._in_row[row].add(entry)
             self._in_column[column].add(entry)
 
-    def catch(self, in_prose: bool) -> Iterator[tuple[Mention, list[Cell]]]:
-        """Each mention that has unused numbers, with those."""
-        mentions = self._mentions(in_prose)
-        label_columns = {mention.label[1] for mention in mentions if self._taken.keys() & mention.numbers}
+    def find_unused(self, in_prose: bool) -> Iterator[tuple[LabelledNumbers, list[Cell]]]:
+        """Each match that has unused numbers, with those."""
+        matches = self._matches(in_prose)
+        label_columns = {match.label[1] for match in matches if self._taken.keys() & match.numbers}
         seen = self._taken.keys() | self._sheet.explained
-        for mention in mentions:
-            used = [cell for cell in mention.numbers if cell in self._taken]
-            cells = [cell for cell in mention.numbers if cell not in seen and self._is_a_value(cell, mention)]
-            if mention.label[1] in label_columns:  # elsewhere, the header above may not be this label's
+        for match in matches:
+            used = [cell for cell in match.numbers if cell in self._taken]
+            cells = [cell for cell in match.numbers if cell not in seen and self._is_a_value(cell, match)]
+            if match.label[1] in label_columns:  # elsewhere, the header above may not be this label's
                 cells = [cell for cell in cells if not self._sheet.is_limit(*cell)]
             if not used:
-                cells = [cell for cell in cells if not self._is_a_repeat(cell, mention.role)]
-            elif used[0][0] == mention.label[0]:
+                cells = [cell for cell in cells if not self._is_a_repeat(cell, match.role)]
+            elif used[0][0] == match.label[0]:
                 cells = [cell for cell in cells if not self._is_about_the_result(cell, used[0])]
             seen.update(cells)
             if cells:
-                yield mention, cells
+                yield match, cells
 
-    def _mentions(self, in_prose: bool) -> list[Mention]:
+    def _matches(self, in_prose: bool) -> list[LabelledNumbers]:
         names = set() if self._found.names is None else set(self._found.names[: len(self._rows)])
-        return find_mentions(self._sheet, names) + (find_in_prose(self._sheet, names) if in_prose else [])
+        return find_labelled_numbers(self._sheet, names) + (find_in_prose(self._sheet, names) if in_prose else [])
 
     def owners(self, cell: Cell) -> set[int]:
         """The entry that has a cell's column or row to itself, or else the file's only oil. Empty if none does."""
@@ -90,11 +96,11 @@ class _Net:
         candidates = (self._in_column[cell[1]], self._in_row[cell[0]] or only_oil)
         return next((entries for entries in candidates if len(entries) == 1), set())
 
-    def _is_a_value(self, cell: Cell, mention: Mention) -> bool:
+    def _is_a_value(self, cell: Cell, match: LabelledNumbers) -> bool:
         """Whether a number is more than a bound, a test temperature, a total, or a part of a merged cell."""
         sheet, (row, column), text = self._sheet, cell, self._sheet.text(*cell)
-        is_condition = is_temperature(text) and "temperature" not in MEASURES.get(mention.role, ())
-        is_total = row != mention.label[0] and TOTAL.match(sheet.text(row, sheet.grid.filled(row)[0]))
+        is_condition = is_temperature(text) and "temperature" not in MEASURES.get(match.role, ())
+        is_total = row != match.label[0] and TOTAL.match(sheet.text(row, sheet.grid.filled(row)[0]))
         is_merged = text == sheet.text(row, column - 1)
         return not (rough_value(text).bound or is_condition or is_total or is_merged or self._is_no_row(row))
 
