@@ -33,9 +33,9 @@ def reference_page() -> str:
         description = (getdoc(model.formula) or "").split(">>>")[0].strip()
         parts += [f"### `{model.name}`", description, "\n".join(f"- {fact}" for fact in facts)]
     parts += [
-        "## Fitted routes",
-        "The terms in brackets are defined under [Accuracy](accuracy.md#the-methods). Each sum is added to the method's "
-        "base on the D341 chart.",
+        "## Fitted methods",
+        "The terms in brackets are defined under [Accuracy](accuracy.md#the-methods). Each sum is added to the "
+        "method's base on the D341 chart.",
     ]
     fits = load_calibration().routes
     rows = [f"| {method.label} | {_sum(fits[name].centre)} |" for name, method in METHODS.items()]

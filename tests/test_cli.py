@@ -59,15 +59,15 @@ def test_calibrate_writes_aggregates_that_estimate_can_use(viscnb_command, inven
     assert "Read 80 records" in viscnb_command("calibrate", invented_records, "--out", tmp_path / "c").stdout
     assert not any("Field" in path.read_text(encoding="utf-8") for path in (tmp_path / "c").iterdir())
     assert "--force" in viscnb_command("calibrate", invented_records, "--out", tmp_path / "c").stderr
-    (tmp_path / "a.csv").write_text("sample,sg\nA,0.86\n")
+    (tmp_path / "a.csv").write_text("sample,sg\nA,0.86\n", encoding="utf-8")
     done = viscnb_command("estimate", tmp_path / "a.csv", "--at", "30", "--calibration", tmp_path / "c")
     assert pd.read_csv(io.StringIO(done.stdout))["viscosity_cst"][0] == pytest.approx(8.56, rel=0.05)
 
 
 def test_lab_restores_a_missing_notebook_and_keeps_an_edited_one(viscnb_command, tmp_path):
     viscnb_command("lab", tmp_path, "--copy-only")
-    (tmp_path / "00_start.ipynb").write_text("mine")
+    (tmp_path / "00_start.ipynb").write_text("mine", encoding="utf-8")
     (tmp_path / "06_your_oils.ipynb").unlink()
     assert "Kept your 00_start.ipynb" in viscnb_command("lab", tmp_path, "--copy-only").stdout
-    assert (tmp_path / "00_start.ipynb").read_text() == "mine"
+    assert (tmp_path / "00_start.ipynb").read_text(encoding="utf-8") == "mine"
     assert len(list(tmp_path.iterdir())) == len(list(NOTEBOOKS.glob("*.ipynb")))

@@ -110,7 +110,7 @@ def test_no_code_shows_above_the_first_result(name):
 
 
 def test_a_history_and_bad_rows_in_notebook_06(tmp_path):
-    (tmp_path / "lab.csv").write_text("sample,sg\nNew,0.83\nBad,83\n")
+    (tmp_path / "lab.csv").write_text("sample,sg\nNew,0.83\nBad,83\n", encoding="utf-8")
     past = (
         dataset("libyan_crudes").query("field == 'Sarir'")[["sample", "sg", "viscosity_cst"]].assign(temperature_c=40)
     )
@@ -131,7 +131,7 @@ def test_notebook_07_answers_for_the_users_oils_and_the_line_follows_its_paramet
 
 
 def test_a_sheet_with_an_unusable_oil(tmp_path):
-    (tmp_path / "lab.csv").write_text("sample,sg,temp,viscosity_cp\nEmpty,,,\nB,,104,30\n")
+    (tmp_path / "lab.csv").write_text("sample,sg,temp,viscosity_cp\nEmpty,,,\nB,,104,30\n", encoding="utf-8")
     for oil in ("", "Empty"):
         run_cells("06_your_oils", file=str(tmp_path / "lab.csv"), units="temp:F", oil=oil, output_dir=str(tmp_path))
         assert table(tmp_path, "estimates")["viscosity_cp"].iloc[-1] == pytest.approx(30)

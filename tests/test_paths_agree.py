@@ -139,9 +139,11 @@ def test_python_the_workbench_the_report_and_a_batch(seed, stations, tmp_path):
 
 
 def test_notebook_07_has_one_answer_with_a_history(tmp_path):
-    (tmp_path / "lab.csv").write_text("sample,sg,temperature_c,viscosity_cst\nNew,0.96,,\nThin,0.72,20,0.8\n")
+    (tmp_path / "lab.csv").write_text(
+        "sample,sg,temperature_c,viscosity_cst\nNew,0.96,,\nThin,0.72,20,0.8\n", encoding="utf-8"
+    )
     rows = "".join(f"Old {n},{0.955 + 0.003 * n},20,{500 + 90 * n}\n" for n in range(4))
-    (tmp_path / "past.csv").write_text("sample,sg,temperature_c,viscosity_cst\n" + rows)
+    (tmp_path / "past.csv").write_text("sample,sg,temperature_c,viscosity_cst\n" + rows, encoding="utf-8")
     files = {"file": str(tmp_path / "lab.csv"), "history_file": str(tmp_path / "past.csv")}
     run_cells("07_blends_and_pipelines", **files, output_dir=str(tmp_path))
     refutas = pd.read_csv(tmp_path / "tables/answer.csv").set_index("rule").loc["refutas"]
@@ -151,7 +153,7 @@ def test_notebook_07_has_one_answer_with_a_history(tmp_path):
 def test_a_sweep_whose_line_has_no_answer_fails(viscnb_command, tmp_path):
     case = Case(oil({20: 2000, 50: 200}, 0.95), Settings(oil="A"))
     (tmp_path / "case.viscnb.json").write_bytes(case_bytes(case))
-    (tmp_path / "flows.yaml").write_text("flow_m3_h: [0]\n")
+    (tmp_path / "flows.yaml").write_text("flow_m3_h: [0]\n", encoding="utf-8")
     done = viscnb_command("run", "case.viscnb.json", "--sweep", "flows.yaml", "--out", "out", cwd=tmp_path)
     assert done.returncode != 0
     assert "stopped line" in done.stdout + done.stderr

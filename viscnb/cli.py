@@ -222,6 +222,7 @@ def lab(arguments: tuple[str, ...], copy_only: bool, new_editions: bool) -> None
     A notebook that is already in DIR is never replaced.
     """
     from viscnb.io.bundled import copy_notebooks
+    from viscnb.io.kernels import encryption_options
 
     folder, lab_options = Path("viscnb-notebooks").resolve(), list(arguments)
     if arguments and not arguments[0].startswith("-"):
@@ -240,6 +241,7 @@ def lab(arguments: tuple[str, ...], copy_only: bool, new_editions: bool) -> None
     options = ["--LabApp.default_url=/lab/tree/00_start.ipynb", "--LabApp.extension_manager=readonly"]
     # The settings there stop JupyterLab from asking the network for news.
     options += [f"--LabApp.app_settings_dir={Path(__file__).with_name('lab_settings')}"]
+    options += [f"--KernelManager.{name}={value}" for name, value in encryption_options().items()]
     if "--allow-root" not in lab_options:
         options.append("--allow-root")
     LabApp.launch_instance([*options, *lab_options])

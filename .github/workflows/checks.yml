@@ -9,7 +9,6 @@ permissions:
   contents: read
 
 env:
-  PYTHONUTF8: "1"
   QUICK: not (install or browser or released or slow)
 
 jobs:

@@ -66,7 +66,7 @@ def test_case_names_become_safe_distinct_folders(tmp_path):
 
 
 def test_a_file_is_found_beside_the_sweep_and_the_example_plans(tmp_path):
-    (tmp_path / "lab.csv").write_text("")
+    (tmp_path / "lab.csv").write_text("", encoding="utf-8")
     (job,) = plan(tmp_path, "s.yaml", "- file: lab.csv")
     assert job.inputs["file"].startswith("e3b0c442")  # the SHA-256 of nothing
     assert len(make_plan([], {}, DATA / "example_sweep.yaml")) == 4
@@ -96,5 +96,5 @@ def test_a_bad_sweep_is_refused(tmp_path, name, text, message):
     [("limit_cst: [250]", ["07"]), ("temperature_c: [25]\nbasis: mass", ["07"]), ("pressure_bar: 50", ["09"])],
 )
 def test_a_sweep_that_names_no_notebook_gains_none_that_came_later(grid, numbers, tmp_path):
-    (tmp_path / "s.yaml").write_text(grid)
+    (tmp_path / "s.yaml").write_text(grid, encoding="utf-8")
     assert [job.notebook.name[:2] for job in make_plan([], {}, tmp_path / "s.yaml")] == numbers

@@ -26,7 +26,7 @@ def finished(scratch, word):
     """A scratch folder with one notebook's results."""
     for name in ("n/tables/a.csv", f"n/{word}/b.csv", "n/n.html"):
         (scratch / name).parent.mkdir(parents=True, exist_ok=True)
-        (scratch / name).write_text(word)
+        (scratch / name).write_text(word, encoding="utf-8")
     return [Run("n", "Title", "", "n", {}, [], {}, word)], scratch
 
 
@@ -35,7 +35,7 @@ def out(tmp_path):
     """A folder with earlier results, one of them edited."""
     (tmp_path / "out").mkdir()
     publish(tmp_path / "out", *finished(tmp_path / "first", "old"))
-    (tmp_path / "out/n/n.html").write_text("edited")
+    (tmp_path / "out/n/n.html").write_text("edited", encoding="utf-8")
     return tmp_path / "out"
 
 
@@ -94,17 +94,38 @@ def test_a_hard_kill_never_mixes_results_and_the_next_run_restores_them(out, tmp
     assert snapshot(out) == before
 
 
+@pytest.mark.parametrize("edited", [False, True])
+def test_a_case_renamed_only_in_its_capitals_keeps_its_new_files(tmp_path, edited):
+    def results(folder, word):
+        (tmp_path / word / folder).mkdir(parents=True)
+        (tmp_path / word / folder / "a.csv").write_bytes(word.encode())
+        return [Run("n", "Title", "", folder, {}, [], {}, word)], tmp_path / word
+
+    out = tmp_path / "out"
+    out.mkdir()
+    publish(out, *results("Hot", "old"))
+    if not (out / "hot").exists():
+        (out / "hot").symlink_to("Hot")  # one folder under both names, as on Windows and macOS
+    (out / "Hot/notes.txt").write_bytes(b"mine")
+    if edited:
+        (out / "Hot/a.csv").write_bytes(b"edited")
+    publish(out, *results("hot", "new"))
+    kept = {"a.yours-1.csv": b"edited"} if edited else {}
+    assert snapshot(out / "Hot") == {"a.csv": b"new", "notes.txt": b"mine"} | kept
+
+
 JOURNALS = ["", "[]", "null", "\0\0", '{"format": 1, "mov', '{"format": 1}', '{"format": "1", "moves": []}', "[" * 9999]
 JOURNALS += [json.dumps({"format": 1, "moves": moves}) for moves in (5, [["a"]], [[1, 2]], [["a", "\0"]])]
 
 
 @pytest.mark.parametrize("text", JOURNALS, ids=range(len(JOURNALS)))
 @pytest.mark.parametrize("name", [".viscnb-publishing/journal.json", "manifest.json"])
-def test_a_damaged_journal_or_manifest_is_named_and_nothing_is_touched(out, name, text):
+def test_a_damaged_journal_or_manifest_is_named_and_nothing_is_touched(out, name, text, monkeypatch):
+    monkeypatch.setattr(Path, "resolve", Path.absolute)  # on Windows, resolve() lets a NUL character through
     (out / ".viscnb-publishing").mkdir()
-    (out / name).write_text(text)
+    (out / name).write_text(text, encoding="utf-8")
     if "journal" in name:
-        (out / ".viscnb-publishing/earlier").write_text("an earlier result")
+        (out / ".viscnb-publishing/earlier").write_text("an earlier result", encoding="utf-8")
     before = snapshot(out)
     with pytest.raises(InputError, match=f"{Path(name).name} is damaged"):
         check_folder(out, ["n"], sweep=False)
@@ -113,16 +134,16 @@ def test_a_damaged_journal_or_manifest_is_named_and_nothing_is_touched(out, name
 
 @pytest.mark.parametrize("field", [entry.name for entry in fields(Run) if entry.name != "earlier"])
 def test_a_manifest_with_a_value_of_the_wrong_type_is_refused_before_the_run(out, field):
-    stored = json.loads((out / "manifest.json").read_text())
+    stored = json.loads((out / "manifest.json").read_text(encoding="utf-8"))
     stored["runs"][0][field] = None
-    (out / "manifest.json").write_text(json.dumps(stored))
+    (out / "manifest.json").write_text(json.dumps(stored), encoding="utf-8")
     with pytest.raises(InputError, match="is damaged"):
         check_folder(out, ["n"], sweep=False)
 
 
 def test_a_newer_journal_is_left_alone(out):
     (out / ".viscnb-publishing").mkdir()
-    (out / ".viscnb-publishing/journal.json").write_text('{"format": 2}')
+    (out / ".viscnb-publishing/journal.json").write_text('{"format": 2}', encoding="utf-8")
     with pytest.raises(InputError, match="newer viscnb"):
         check_folder(out, ["n"], sweep=False)
 
@@ -137,7 +158,7 @@ def test_the_finished_results_wait_when_publishing_fails(tmp_path, monkeypatch):
     with pytest.raises(InputError, match="open in another program") as refusal:
         runner.run_batch(plan, tmp_path / "out", 1, 60)
     waiting = Path(re.search(r"wait in (.+?)\. Free", str(refusal.value))[1])
-    assert (waiting / "n/tables/first.csv").read_text() == "double\n2\n"
+    assert (waiting / "n/tables/first.csv").read_text(encoding="utf-8") == "double\n2\n"
 
 
 def test_two_runs_into_one_folder_both_stay(tmp_path):
@@ -148,7 +169,7 @@ def test_two_runs_into_one_folder_both_stay(tmp_path):
     paths = [small_notebook(tmp_path / f"{name}.ipynb", meet, SHOW) for name in "ab"]
     processes = [subprocess.Popen([*command, path.stem, path], cwd=tmp_path) for path in paths]
     assert [process.wait(200) for process in processes] == [0, 0]
-    manifest = json.loads((tmp_path / "out/manifest.json").read_text())
+    manifest = json.loads((tmp_path / "out/manifest.json").read_text(encoding="utf-8"))
     assert [run["notebook"] for run in manifest["runs"]] == ["a", "b"]
     assert set(manifest["files"]) == set(snapshot(tmp_path / "out")) - {"manifest.json"}
     assert all(
@@ -159,7 +180,7 @@ def test_two_runs_into_one_folder_both_stay(tmp_path):
 def test_an_unwritable_folder_is_found_before_the_run(viscnb_command, tmp_path):
     path = small_notebook(tmp_path / "n.ipynb", "open('ran', 'w')")
     (tmp_path / "out").mkdir()
-    (tmp_path / "out/n").write_text("a file in the way")
+    (tmp_path / "out/n").write_text("a file in the way", encoding="utf-8")
     for folder in (tmp_path / "n.ipynb/out", tmp_path / "out"):
         assert "Cannot write" in viscnb_command("run", path, "--out", folder, cwd=tmp_path).stderr
     assert not (tmp_path / "ran").exists()

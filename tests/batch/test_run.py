@@ -20,7 +20,9 @@ def every_notebook(viscnb_command, tmp_path_factory):
     """The results of them all, run where a user's own python3 kernelspec must not be used."""
     home = tmp_path_factory.mktemp("home")
     (kernel := home / "jupyter/kernels/python3").mkdir(parents=True)
-    (kernel / "kernel.json").write_text('{"argv": ["no-such-python"], "display_name": "x", "language": "python"}')
+    (kernel / "kernel.json").write_text(
+        '{"argv": ["no-such-python"], "display_name": "x", "language": "python"}', encoding="utf-8"
+    )
     environment = os.environ | {"JUPYTER_PATH": str(home / "jupyter")}
     done = viscnb_command("run", "--out", home / "résultats {1}", "--jobs", 2, cwd=home, env=environment)
     assert done.returncode == 0, done.stderr
@@ -74,7 +76,7 @@ def test_list_and_an_early_refusal(viscnb_command, tmp_path):
 def test_a_sweep_has_a_folder_per_case_and_one_table(viscnb_command, tmp_path):
     path, out = small_notebook(tmp_path / "n.ipynb", "assert flag is False and x != 3", SHOW), tmp_path / "out"
     for values, status in (("[1, 2, 3]", ["ok", "ok", "failed"]), ("[5]", ["ok"])):
-        (tmp_path / "s.yaml").write_text(f"x: {values}")
+        (tmp_path / "s.yaml").write_text(f"x: {values}", encoding="utf-8")
         viscnb_command("run", path, "--out", out, "--sweep", tmp_path / "s.yaml", "--jobs", 2, "-p", "flag", "false")
         table = pd.read_csv(out / "sweep.csv")
         assert table["status"].tolist() == status
@@ -98,8 +100,8 @@ def test_failing_hanging_and_dying_notebooks_are_named_and_the_rest_finish(viscn
 def test_a_rerun_removes_its_own_stale_files_and_nothing_else(viscnb_command, tmp_path):
     path, out = small_notebook(tmp_path / "n.ipynb", "assert x > 0", SHOW), tmp_path / "out"
     viscnb_command("run", path, "--out", out)
-    (out / "n/tables/mine.csv").write_text("mine")
-    (out / "n/n.html").write_text("edited")
+    (out / "n/tables/mine.csv").write_text("mine", encoding="utf-8")
+    (out / "n/n.html").write_text("edited", encoding="utf-8")
     assert "n.yours-1.html" in viscnb_command("run", path, "--out", out, "-p", "name", "second").stderr
     good = snapshot(out / "n")
     assert set(good) == {"n.ipynb", "n.html", "n.yours-1.html", "tables/mine.csv", "tables/second.csv"}
@@ -111,7 +113,7 @@ def test_a_rerun_removes_its_own_stale_files_and_nothing_else(viscnb_command, tm
 
 @pytest.mark.parametrize("name", ["index.html", "manifest.json"])
 def test_someone_elses_report_is_not_replaced(viscnb_command, tmp_path, name):
-    (tmp_path / name).write_text("{}")
+    (tmp_path / name).write_text("{}", encoding="utf-8")
     assert "Choose another --out" in viscnb_command("run", "00", "--out", tmp_path).stderr
     assert snapshot(tmp_path) == {name: b"{}"}
 

@@ -63,7 +63,7 @@ def test_fetching_leaves_the_whole_archive_or_nothing(mirror, invented_records, 
 
 def test_the_content_is_checked_and_not_the_bytes(mirror, invented_records, tmp_path, monkeypatch):
     url, files, _ = mirror
-    (tmp_path / "known.txt").write_text("\n".join(record_digests(invented_records)))
+    (tmp_path / "known.txt").write_text("\n".join(record_digests(invented_records)), encoding="utf-8")
     monkeypatch.setattr(fetch, "KNOWN_DIGESTS", tmp_path / "known.txt")
     monkeypatch.setenv("VISCNB_CACHE", str(tmp_path / "cache"))
     for path, name in (("/repacked", "Field7 Blend"), ("/altered", "Field7 Heavy")):
@@ -79,4 +79,6 @@ def test_the_content_is_checked_and_not_the_bytes(mirror, invented_records, tmp_
 
 
 def test_the_shipped_digests_are_those_of_the_records(reference_data):
-    assert fetch.KNOWN_DIGESTS.read_text().split() == record_digests(reference_data / "adios-records.zip")
+    assert fetch.KNOWN_DIGESTS.read_text(encoding="utf-8").split() == record_digests(
+        reference_data / "adios-records.zip"
+    )

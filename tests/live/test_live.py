@@ -270,7 +270,10 @@ def test_the_panel_takes_a_gas_content_of_zero_as_unknown_and_not_as_gas_free():
 
 def test_the_command(viscnb_command, tmp_path):
     path = tmp_path / "wells.csv"
-    path.write_text("Oil,GOR (scf/STB),Bubble point (psig),T (C),Pressure (psig),Viscosity (cP)\nA,500,2000,80,0,2\n")
+    path.write_text(
+        "Oil,GOR (scf/STB),Bubble point (psig),T (C),Pressure (psig),Viscosity (cP)\nA,500,2000,80,0,2\n",
+        encoding="utf-8",
+    )
     done = viscnb_command("estimate", path, "--at", "80", "--pressure", "0,137.895")
     assert pd.read_csv(io.StringIO(done.stdout))["viscosity_cp"].tolist() == pytest.approx([2, 0.6871], rel=1e-3)
     refused = viscnb_command("estimate", path, "--at", "80", "--pressure", "high")

@@ -34,9 +34,13 @@ def test_the_traps_in_a_record_are_counted(tmp_path):
         {"metadata": {"name": "20% Weathered"}},
     ]
     about = {"name": "Nowhere, Light", "product_type": "Crude Oil NOS", "API": 25.72}
-    (tmp_path / "a.json").write_text(json.dumps({"oil_id": "XX1", "metadata": about, "sub_samples": parts}))
-    (tmp_path / "b.json").write_text(json.dumps({"oil_id": "XX2", "metadata": about | {"product_type": "Solvent"}}))
-    (tmp_path / "c.json").write_text("[1, 2")
+    (tmp_path / "a.json").write_text(
+        json.dumps({"oil_id": "XX1", "metadata": about, "sub_samples": parts}), encoding="utf-8"
+    )
+    (tmp_path / "b.json").write_text(
+        json.dumps({"oil_id": "XX2", "metadata": about | {"product_type": "Solvent"}}), encoding="utf-8"
+    )
+    (tmp_path / "c.json").write_text("[1, 2", encoding="utf-8")
     records = read_records(tmp_path)
     assert records.table["viscosity_cst"].tolist() == pytest.approx([100.1, 20], rel=1e-3)
     assert records.table["family"].tolist() == ["NOWHERE"] * 2
@@ -58,7 +62,9 @@ def test_a_zip_equals_its_folder(invented_records, tmp_path):
 
 def record_with(tmp_path, **part):
     about = {"name": "Nowhere", "product_type": "Crude Oil NOS", "API": 31.4}
-    (tmp_path / "a.json").write_text(json.dumps({"oil_id": "XX1", "metadata": about, "sub_samples": [part]}))
+    (tmp_path / "a.json").write_text(
+        json.dumps({"oil_id": "XX1", "metadata": about, "sub_samples": [part]}), encoding="utf-8"
+    )
     return read_records(tmp_path).table.iloc[0]
 
 

@@ -35,7 +35,7 @@ def test_a_case_comes_back_to_the_digit(value, name):
 
 def test_format_1_opens_and_can_be_swept(viscnb_command, tmp_path):
     """An adaptive solver gives this line 27.63 bar for an inlet at 65 °C."""
-    (tmp_path / "sweep.yaml").write_text("inlet_c: [65, 50]\n")
+    (tmp_path / "sweep.yaml").write_text("inlet_c: [65, 50]\n", encoding="utf-8")
     done = viscnb_command("run", FORMAT_1, "--sweep", tmp_path / "sweep.yaml", "--out", tmp_path / "out", "--jobs", 2)
     assert done.returncode == 0, done.stderr
     hot, cooler = pd.read_csv(tmp_path / "out/sweep.csv")["pressure_bar"]

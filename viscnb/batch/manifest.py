@@ -78,4 +78,6 @@ def versions() -> dict[str, str]:
 
 def is_inside(folder: Path, name: str) -> bool:
     """Whether a stored path stays within its folder."""
+    if "\0" in name:
+        raise ValueError("a path cannot hold a NUL character")  # Linux says so by itself, but Windows does not
     return (folder / name).resolve().is_relative_to(folder.resolve())

@@ -2,6 +2,7 @@
 
 import hashlib
 import os
+from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from itertools import count
@@ -108,15 +109,24 @@ def _clear_the_way(
 ) -> dict[str, str]:
     """Remove viscnb's own old files. Any other gets a new name, and those names are returned."""
     set_aside = {}
-    for name in dict.fromkeys(names):
-        if not (out / name).exists():
-            continue
-        if digest(out / name) in (before.files.get(name), after.files.get(name)):
+    for spellings in _existing_files(out, names):
+        name = spellings[0]
+        own_digests = [record.files.get(spelling) for record in (before, after) for spelling in spellings]
+        if digest(out / name) in own_digests:
             change.remove(name)
         else:
             set_aside[name] = _spare_name(out, name)
             change.rename(name, set_aside[name])
     return set_aside
+
+
+def _existing_files(out: Path, names: list[str]) -> list[list[str]]:
+    """The names that exist, grouped by file. On Windows and macOS, `Hot/a.csv` and `hot/a.csv` are one file."""
+    files = defaultdict(list)
+    for name in names:
+        if (out / name).exists():
+            files[name.casefold(), (out / name).stat().st_ino].append(name)
+    return list(files.values())
 
 
 def _spare_name(out: Path, name: str) -> str:

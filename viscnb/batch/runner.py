@@ -18,6 +18,7 @@ from typing import Any
 import nbformat
 import papermill
 from filelock import FileLock
+from ipykernel.kernelspec import get_kernel_dict
 from jupyter_client import AsyncKernelManager
 from jupyter_client.kernelspec import KernelSpec, KernelSpecManager
 from tqdm import tqdm
@@ -27,6 +28,7 @@ from viscnb.batch.output_folder import check_folder, publish
 from viscnb.batch.plan import Job
 from viscnb.batch.report import write_notebook_html
 from viscnb.errors import InputError
+from viscnb.io.kernels import encryption_options
 
 _POLL_S = 0.1
 # One thread per kernel: the jobs are the parallelism, and sums then come out the same every time.
@@ -102,8 +104,10 @@ class _Kernels:
     def manager_class(self, output_dir: Path) -> type[AsyncKernelManager]:
         managers = self._managers
         connection_file = str(self._scratch / f"kernel-{uuid.uuid4().hex}.json")
-        command = [sys.executable, "-m", "ipykernel_launcher", "-f", "{connection_file}", "--log-level=ERROR"]
-        spec = KernelSpec(argv=command, language="python", env=_ONE_THREAD | {"VISCNB_OUTPUT_DIR": str(output_dir)})
+        command = [sys.executable, "-m", "ipykernel_launcher", "-f", "{connection_file}"]
+        environment = _ONE_THREAD | {"VISCNB_OUTPUT_DIR": str(output_dir)}
+        # ipykernel's own metadata says whether it can encrypt.
+        spec = KernelSpec(argv=command, language="python", env=environment, metadata=get_kernel_dict()["metadata"])
 
         class Specs(KernelSpecManager):
             def get_kernel_spec(self, kernel_name: str) -> KernelSpec:
@@ -111,6 +115,7 @@ class _Kernels:
 
         class Manager(AsyncKernelManager):
             def __init__(self, **options: Any) -> None:
+                options |= encryption_options()
                 super().__init__(kernel_spec_manager=Specs(), connection_file=connection_file, **options)
                 managers.append(self)
 

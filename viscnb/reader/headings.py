@@ -131,7 +131,7 @@ class Glossary:
         return replace(interpret(meaning, unit or _own_unit(label, meaning)), label=label)
 
     def has_choice_for(self, label: str) -> bool:
-        """Whether the caller said anything about this heading."""
+        """Whether the caller renamed this heading, or stated its unit."""
         return any(normalise(name) == normalise(label) for name in (*self.renames, *self.units))
 
 

@@ -105,7 +105,7 @@ def test_the_libyan_crudes_from_their_own_field():
 
 def test_files_on_the_command_line(viscnb_command, tmp_path):
     pd.concat([field(1.1), field(0.5, 3, "South")]).to_csv(tmp_path / "past.csv", index=False)
-    (tmp_path / "new.csv").write_text("Oil,Field,SG\nA,South,0.86")
+    (tmp_path / "new.csv").write_text("Oil,Field,SG\nA,South,0.86", encoding="utf-8")
     done = viscnb_command("estimate", tmp_path / "new.csv", "--at", "104F", "--history", tmp_path / "past.csv")
     row = pd.read_csv(io.StringIO(done.stdout)).iloc[0]
     assert (row["temperature_c"], row["viscosity_cst"]) == pytest.approx(

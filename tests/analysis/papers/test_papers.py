@@ -218,7 +218,9 @@ def test_a_quality_property_outside_its_range_says_so():
 
 
 def test_three_readings_are_enough_for_the_curve_forms(tmp_path):
-    (tmp_path / "lab.csv").write_text("sample,temperature_c,viscosity_cp\nA,10,9\nA,20,7\nA,30,5\nB,10,9\nB,20,7\n")
+    (tmp_path / "lab.csv").write_text(
+        "sample,temperature_c,viscosity_cp\nA,10,9\nA,20,7\nA,30,5\nB,10,9\nB,20,7\n", encoding="utf-8"
+    )
     with pytest.warns(UserWarning, match="B"):
         assert majeed.load(str(tmp_path / "lab.csv"))["sample"].tolist() == [*"AAA"]
 

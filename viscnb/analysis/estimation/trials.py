@@ -30,7 +30,7 @@ class Task:
 
     @property
     def home(self) -> str:
-        return HOMES[METHODS[self.routes[0]].kind]
+        return HOMES[METHODS[self.methods[0]].kind]
 
 
 TASKS = {
@@ -90,7 +90,7 @@ def make_trials(tables: dict[str, pd.DataFrame]) -> list[Trial]:
         _make_trial(dataset, table, task, method)
         for dataset, table in tables.items()
         for task in TASKS
-        for method in TASKS[task].routes
+        for method in TASKS[task].methods
         if (table["kind"] == METHODS[method].kind).any()
     ]
     return [trial for trial in trials if len(trial.hidden)]

@@ -1,5 +1,6 @@
 """`viscnb app`: Voilà serves the workbench notebook, to this computer alone and only with its token."""
 
+import mimetypes
 import os
 import secrets
 import socket
@@ -16,12 +17,15 @@ from voila.app import Voila
 
 from viscnb.errors import InputError
 from viscnb.io.bundled import NOTEBOOKS
+from viscnb.io.kernels import encryption_options
 from viscnb.workbench.server.tabs import ClaimHandler, PageHandler
 
 _WORKBENCH = NOTEBOOKS / "workbench.ipynb"
 _LOOPBACK = "127.0.0.1"
 _USUAL_PORT = 8866
 _EXTENSIONS = ["anywidget", "@jupyter-widgets/jupyterlab-manager", "@voila-dashboards/widgets-manager8"]
+# Python takes these from the Windows registry, which often calls a script plain text. The browser then refuses it.
+_MIME_TYPES = {".js": "text/javascript", ".css": "text/css", ".json": "application/json", ".svg": "image/svg+xml"}
 # Whatever a library may try, the browser lets this page ask no other host for anything.
 _OWN_HOST_ONLY = "default-src 'self' 'unsafe-inline' 'unsafe-eval' blob: data:; frame-ancestors 'self'"
 
@@ -93,6 +97,10 @@ def serve(port: int | None, open_browser: bool, announce: Callable[[str], None],
     if os.name == "posix" and len(tempfile.gettempdir()) < 30:
         # The kernel then needs no port. The path of such a socket must be short.
         options["KernelManager.transport"] = "ipc"
+    else:
+        options |= {f"KernelManager.{name}": value for name, value in encryption_options().items()}
+    for suffix, mime_type in _MIME_TYPES.items():
+        mimetypes.add_type(mime_type, suffix)
     server = _Server.instance()
     server.on_listening = on_listening
     server.initialize([str(notebook), *(f"--{name}={value}" for name, value in options.items())])
