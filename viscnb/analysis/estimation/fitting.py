@@ -44,7 +44,7 @@ class _Training:
     at_home: Array
 
     def where(self, rows: Array) -> "_Training":
-        arrays = {name: values[rows] for name, values in vars(self).items() if name != "cases"}
+        arrays = {name: values[rows] for name, values in vars(self).items() if name != "queries"}
         return _Training(self.queries.where(rows), **arrays)
 
 
