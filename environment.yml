@@ -8,6 +8,7 @@ dependencies:
   - pip
   - anywidget>=0.9.18
   - charset-normalizer>=3.3
+  - chemicals>=1.2
   - click>=8.2
   - filelock>=3.25.2
   - fluids>=1.0.26

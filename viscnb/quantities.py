@@ -44,6 +44,7 @@ UNITS = {
     "_t_h": ShownUnit("t/h"),
     "_m_s": ShownUnit("m/s", "ft/s", 1 / _FOOT_M),
     "_bar": ShownUnit("bar", "psi", PSI_PER_BAR),
+    "_kpa": ShownUnit("kPa", "psi", PSI_PER_BAR / 100),
     "_cst": ShownUnit("cSt"),
     "_pct": ShownUnit("%"),
     "_cp": ShownUnit("cP"),
@@ -117,7 +118,11 @@ PROPERTIES = {
     "asphaltenes_pct": _percent("Asphaltenes"),
     "yield_300c_pct": _percent("Yield to 300 °C"),
     "pour_point_c": _celsius("Pour point"),
+    "rvp_kpa": _positive("Reid vapour pressure", 2000),
+    "viscosity_index": Quantity("Viscosity index", -400, 600, "Give the index of ASTM D2270, such as 95."),
 }
+# For a reading that is the middle of a stated range: how far the range's ends lie from it. 28.8 to 35.2 cSt is 10 %.
+STATED_RANGE = {"viscosity_range_pct": _percent("Stated range, ±")}
 # For oil with gas in it. The pressure belongs to a reading, and the rest to the oil.
 LIVE_OIL = {
     "pressure_bar": _gauge("Pressure", low=-1.02, high=3000),
@@ -129,6 +134,7 @@ LIVE_OIL = {
 QUANTITIES = {
     **READINGS,
     **PROPERTIES,
+    **STATED_RANGE,
     **LIVE_OIL,
     # Inputs of models
     "ref_temperature_c": _celsius("Reading's temperature"),
@@ -230,6 +236,7 @@ _TITLES = {
     "glaso": "Glasø",
     "mcallister": "McAllister",
     "riazi_al_otaibi": "Riazi–Al-Otaibi",
+    "van_velzen": "Van Velzen",
     "sus": "Saybolt Universal",
     "thermo": "Thermoviscosity",
     "valeev_linear": "Valeev, linear",
