@@ -28,8 +28,7 @@ def report(work, value, detail, at_least=-np.inf, at_most=np.inf, unit="×"):
     target = f"≥ {at_least:g}" if at_least > -np.inf else f"≤ {at_most:g}"
     is_met = at_least <= value <= at_most
     print(f"{work:72} {value:7.2f}{unit:3} {target:6} {'met' if is_met else 'MISSED':7} {detail}", flush=True)
-    figure = f"{_rounded(value, 3 if value < 2 else 2)}{unit}"
-    MEASURED[work] = [figure if is_met else f"**{figure}**", f"{target}{unit}"]
+    MEASURED[work] = [f"{_rounded(value, 3 if value < 2 else 2)}{unit}"]
 
 
 def took(work, time_s):
