@@ -34,6 +34,6 @@ dependencies:
   - scipy>=1.13
   - statsmodels>=0.14.2
   - tqdm>=4.66
-  - voila>=0.5.13
+  - voila>=0.5.11
   - xlrd>=2.0.1
   - xlsxwriter>=3.2

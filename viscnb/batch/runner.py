@@ -52,8 +52,8 @@ def run_batch(jobs: Sequence[Job], out: Path, workers: int, timeout: int) -> lis
                 publish(out, runs, results)
         except (OSError, InputError) as error:
             raise InputError(
-                f"Could not publish to {out}, which is as it was: {error}\n"
-                f"The finished results wait in {keep(results)}. Free some space or close the file, and run again."
+                f"Could not write the results to {out}, so that folder is unchanged: {error}\n"
+                f"The finished results are in {keep(results)}. Free some space or close the file, and run again."
             ) from None
     return [f"{job.folder} failed {run.error}" for job, run in zip(jobs, runs, strict=True) if run.error]
 
