@@ -20,6 +20,7 @@ from viscnb.workbench.case_files import case_bytes, is_case, read_case
 from viscnb.workbench.decision import Decision
 
 FORMAT_1 = Path(__file__).with_name("case_format_1.json")
+FORMAT_2 = Path(__file__).with_name("case_format_2.json")  # as release 3983ac0 saved it
 FIELD = Units("field")
 
 
@@ -31,6 +32,23 @@ def test_a_case_comes_back_to_the_digit(value, name):
     assert again.settings == case.settings
     assert again.samples.equals(samples)
     assert again.history.equals(samples)
+
+
+def test_a_case_keeps_what_a_data_sheet_states():
+    samples = pd.DataFrame({"sample": ["Grade 32", "Unread"], "temperature_c": [40, None], "viscosity_cst": [32, None]})
+    samples = samples.assign(rvp_kpa=[None, 48.5], viscosity_index=[102, None], viscosity_range_pct=[10, None])
+    samples["unread_viscosity"] = [None, "Page 2: Viscosity 12 Engler"]
+    content = case_bytes(Case(samples))
+    assert json.loads(content)["format"] == 3
+    pd.testing.assert_frame_equal(read_case(content).samples, samples)
+
+
+@pytest.mark.parametrize("path", [FORMAT_1, FORMAT_2])
+def test_an_earlier_format_loses_nothing_when_it_is_opened_and_saved_again(path):
+    before, after = json.loads(path.read_bytes()), json.loads(case_bytes(read_case(path)))
+    for section in before.keys() - {"kind", "format"}:
+        assert before[section].items() <= after[section].items()
+    assert len(Decision(read_case(path)).design.checks) >= 6
 
 
 def test_format_1_opens_and_can_be_swept(viscnb_command, tmp_path):
@@ -48,7 +66,7 @@ def test_format_1_opens_and_can_be_swept(viscnb_command, tmp_path):
 @pytest.mark.parametrize(
     ("change", "message"),
     [
-        ({"format": 3}, "Upgrade viscnb"),
+        ({"format": 4}, "Upgrade viscnb"),
         ({"kind": "other"}, "not a saved case"),
         ({"settings": {"inlet": 3}}, "Did you mean 'inlet_c'"),
         ({"settings": {"inlet_c": "hot"}}, "'hot' is not a number"),

@@ -9,15 +9,17 @@ import pandas as pd
 from viscnb.errors import InputError, describe, require_choice
 from viscnb.line.routes.elevation import read_elevation
 from viscnb.notes import refusal
-from viscnb.quantities import LIVE_OIL, PROPERTIES, READINGS
+from viscnb.quantities import LIVE_OIL, PROPERTIES, READINGS, STATED_RANGE
 from viscnb.reader.formats.source import load
 from viscnb.workbench.case import Case, Settings
 
-KIND, FORMAT = "viscnb case", 2
-_READABLE = (1, 2)  # format 2 adds settings and columns, and lets a route give the length
+KIND, FORMAT = "viscnb case", 3
+# Each format adds settings and columns to the one before. From format 2, a route gives the length if no setting does.
+_READABLE = (1, 2, 3)
 _TABLES = ("samples", "history", "elevation")
-_NUMBERS = (*READINGS, *PROPERTIES, *LIVE_OIL, "distance_km", "elevation_m")
-_TEXTS = ("sample", "kind", "field", "notes")
+_NUMBERS = (*READINGS, *STATED_RANGE, *PROPERTIES, *LIVE_OIL)
+_TEXTS = ("sample", "kind", "field", "notes", "unread_viscosity")
+_SAVED = (*_TEXTS, *_NUMBERS, "distance_km", "elevation_m")
 
 
 def case_bytes(case: Case) -> bytes:
@@ -26,7 +28,7 @@ def case_bytes(case: Case) -> bytes:
     for name in _TABLES:
         table = getattr(case, name)
         if table is not None:
-            known = table[[column for column in table if column in (*_TEXTS, *_NUMBERS)]].dropna(axis=1, how="all")
+            known = table[[column for column in table if column in _SAVED]].dropna(axis=1, how="all")
             sections[name] = known.astype(object).where(known.notna(), None).to_dict("list")
     blocks = [f' "kind": "{KIND}"', f' "format": {FORMAT}']
     for name, entries in sections.items():
@@ -70,7 +72,7 @@ def read_case(source: Any) -> Case:
 
 def _samples(columns: dict[str, list[Any]]) -> pd.DataFrame:
     for name in columns:
-        require_choice("column", name, (*_TEXTS, *READINGS, *PROPERTIES, *LIVE_OIL))
+        require_choice("column", name, (*_TEXTS, *_NUMBERS))
         cells = columns[name] if isinstance(columns[name], list) else [columns[name]]
         if any(isinstance(cell, list | dict) for cell in cells):
             raise ValueError(f"{name} must hold one plain value per row")

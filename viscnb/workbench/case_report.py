@@ -17,7 +17,7 @@ from viscnb.line.maps import PRICES
 from viscnb.notes import NoteText, as_notes, in_words, is_serious, merged
 from viscnb.plots import Chart, figure
 from viscnb.plots.drawing import render
-from viscnb.quantities import READINGS
+from viscnb.quantities import READINGS, STATED_RANGE
 from viscnb.units import number
 from viscnb.version import __version__
 from viscnb.widgets import html
@@ -187,7 +187,7 @@ def inputs_table(decision: Decision) -> pd.DataFrame:
 
 def oils_tables(samples: pd.DataFrame) -> tuple[pd.DataFrame, pd.DataFrame]:
     """What is known of some oils: their properties, once each, and their readings."""
-    of_a_reading = [name for name in (*READINGS, "pressure_bar") if name in samples]
+    of_a_reading = [name for name in (*READINGS, *STATED_RANGE, "pressure_bar") if name in samples]
     readings = samples[["sample", *of_a_reading]].dropna(subset=of_a_reading, how="all")
     properties = samples.drop(columns=of_a_reading).drop_duplicates()
     # A row that only names its oil again says nothing.
