@@ -6,25 +6,28 @@ import sys
 import numpy as np
 import pandas as pd
 import pytest
-from chemicals.viscosity import Twu_1985_internal
+from chemicals.dippr import EQ101
+from chemicals.viscosity import Twu_1985_internal, mu_data_Perrys_8E_2_313
 from hypothesis import given
 from hypothesis import strategies as st
 
 import viscnb
 from viscnb import InputError, RangeWarning, predict
-from viscnb.physics import crudes, fractions, refraction
-from viscnb.physics.density import celsius, sg_from_density
+from viscnb.io.bundled import dataset
+from viscnb.physics import crudes, fractions, readings, refraction
+from viscnb.physics.density import celsius, density, sg_from_density
 from viscnb.physics.registry import MODELS
 
 AMNA = {"temperature_c": 30, "tb_c": 200, "sg": 0.7791}
 TYPICAL = {"tb_c": 250, "sg": 0.83, "api": 141.5 / 0.83 - 131.5, "wax_pct": 5, "resins_pct": 10, "asphaltenes_pct": 2}
 TYPICAL |= {"yield_300c_pct": 45, "ref_temperature_c": 40, "ref_viscosity_cst": 3.0, "ref2_temperature_c": 60}
 TYPICAL |= {"ref2_viscosity_cst": 2.1, "cut_tb_c": [180, 220], "cut_sg": [0.78, 0.8], "mole_fraction": [0.5, 0.5]}
-CURVES = [name for name in MODELS if name not in ("abdullah", "valeev_quadratic")]
+CURVES = [name for name in MODELS if name not in ("abdullah", "wakabayashi", "valeev_quadratic")]
 
 
 def typical(name):
-    return {key: TYPICAL[key] for key in MODELS[name].inputs if key != "temperature_c"}
+    oil = TYPICAL | {"api": 15} if name == "bennison" else TYPICAL
+    return {key: oil[key] for key in MODELS[name].inputs if key != "temperature_c"}
 
 
 @pytest.mark.parametrize(
@@ -51,6 +54,32 @@ def test_beg_and_aboul_seoud_match_their_equations_worked_by_hand():
 @pytest.mark.parametrize(("api", "cp"), [(10, 185.0), (20, 16.10)])
 def test_de_ghetto_on_both_of_its_branches(api, cp):
     assert crudes.de_ghetto(celsius(200), api=api) == pytest.approx(cp, rel=5e-4)
+
+
+@pytest.mark.parametrize(("api", "cp"), [(15, 708.9), (20, 96.8)])
+def test_bennison_at_100f(api, cp):
+    assert crudes.bennison(celsius(100), api=api) == pytest.approx(cp, abs=0.06)
+
+
+def test_wakabayashi_on_ahmeds_gas_oil():
+    gas_oil = dataset("libyan_fractions").query("viscosity_cst == 2.506").iloc[0]
+    assert predict("wakabayashi", **gas_oil[["temperature_c", "tb_c", "sg"]]) == pytest.approx(2.59, abs=0.006)
+
+
+@pytest.mark.parametrize(
+    ("cas", "carbons", "within"), [("110-54-3", 6, 0.025), ("112-40-3", 12, 0.025), ("112-95-8", 20, 0.07)]
+)
+@pytest.mark.parametrize("t", [40, 70])
+def test_van_velzen_is_near_perrys_alkanes(cas, carbons, within, t):
+    perry_cp = 1000 * EQ101(t + 273.15, *mu_data_Perrys_8E_2_313.loc[cas, ["C1", "C2", "C3", "C4", "C5"]])
+    assert readings.van_velzen_alkane_cp(t, carbons) == pytest.approx(perry_cp, rel=within)
+
+
+def test_van_velzen_finds_undecane_from_one_reading():
+    t = np.array([30, 40, 70])
+    cst = np.array([1.019, 0.882, 0.601]) * 1000 / density(t, 0.744)
+    found = predict("van_velzen", temperature_c=t, ref_temperature_c=30, ref_viscosity_cst=cst[0], sg=0.744)
+    assert found == pytest.approx(cst, rel=1e-3)
 
 
 def test_riazi_al_otaibi_on_amna_kerosene():
@@ -103,8 +132,8 @@ def test_valeev_at_and_between_its_temperatures(name, expected):
 
 def test_d341_worked_example():
     # The standard's appendix: 5 cSt at 80 °C and 30 cSt at 40 °C give 10.51 at 60 °C.
-    readings = {"ref_temperature_c": 80, "ref_viscosity_cst": 5, "ref2_temperature_c": 40, "ref2_viscosity_cst": 30}
-    assert predict("d341", temperature_c=60, **readings) == pytest.approx(10.51, abs=0.005)
+    known = {"ref_temperature_c": 80, "ref_viscosity_cst": 5, "ref2_temperature_c": 40, "ref2_viscosity_cst": 30}
+    assert predict("d341", temperature_c=60, **known) == pytest.approx(10.51, abs=0.005)
 
 
 @pytest.mark.parametrize("name", ["aboul_seoud_one_point", "puttagunta", "allan_teja"])
@@ -178,6 +207,10 @@ def test_a_range_warning_names_model_value_and_range_at_the_callers_line():
         ("dutt", {"temperature_c": -210, "tb_c": 200}, "pole"),
         ("glaso", {"temperature_c": -30, "api": 30}, "too cold"),
         ("allan_teja", typical("allan_teja") | {"temperature_c": 30, "ref_viscosity_cst": 500}, "no carbon number"),
+        ("van_velzen", typical("van_velzen") | {"temperature_c": 30, "ref_viscosity_cst": 8}, "no carbon number"),
+        ("bennison", {"temperature_c": 40, "api": 29.4}, "thicken on warming"),
+        ("wakabayashi", AMNA | {"temperature_c": 50}, "heavy enough"),
+        ("wakabayashi", {"temperature_c": 40, "tb_c": 350, "sg": 0.87}, "only at 50"),
         ("d341", typical("d341") | {"temperature_c": 30, "ref2_viscosity_cst": 9}, "warmer one less viscous"),
     ],
 )

@@ -127,3 +127,22 @@ def de_ghetto(temperature_c: Array, api: Array) -> Array:
     heavy = 2.06492 - 0.0179 * api - 0.70226 * lg_f
     # The slack keeps SG 1.000 on the first branch.
     return 10**10 ** np.where(api <= 10 + 1e-9, extra_heavy, heavy) - 1
+
+
+@model(
+    reference="Bennison 1998 (constants from a secondary source)",
+    kind="crude",
+    unit="cP",
+    valid={"api": (10, 20), "temperature_c": (10, 150)},
+    basis="viscnb's own: heavy crudes, which the model was made for. The author's range is not confirmed",
+    confirmed="not confirmed: the constants come from one public program, and no worked example was found",
+    no_value="the oil is too cold for the formula, or lighter than 29.3 °API, where it would thicken on warming",
+)
+def bennison(temperature_c: Array, api: Array) -> Array:
+    """Dynamic viscosity [cP] of a heavy dead oil. It has no value above 29.3 °API.
+
+    >>> print(f"{bennison(celsius(100), api=15):.1f}")
+    708.9
+    """
+    exponent = 0.31458 * api - 9.21592
+    return np.where(exponent < 0, 10 ** (23.8765 - 0.8021 * api) * fahrenheit(temperature_c) ** exponent, np.nan)

@@ -4,6 +4,7 @@ import numpy as np
 from numpy.polynomial.polynomial import polyval
 
 from viscnb.physics.density import api_from_sg, celsius, fahrenheit, rankine, sg_from_api
+from viscnb.physics.properties import molar_mass
 from viscnb.physics.registry import model
 from viscnb.physics.walther import C_100F, C_210F, through
 from viscnb.quantities import KELVIN, Array
@@ -242,3 +243,22 @@ def aboul_seoud(temperature_c: Array, tb_c: Array, sg: Array) -> Array:
     """
     y = 4.3414 * ((tb_c + KELVIN) * sg) ** 0.2 + 6.6913 - 3.7 * np.log(temperature_c + KELVIN)
     return np.exp(np.exp(y)) - 0.8
+
+
+@model(
+    reference="Wakabayashi 1997 (from the paper's abstract)",
+    kind="fraction",
+    valid={"tb_c": (250, 500), "sg": (0.8, 1), "temperature_c": (50, 50)},
+    basis="viscnb's own: gas oil to vacuum gas oil. Only the equation for 50 °C was found",
+    confirmed="against no worked example. It gives 2.59 cSt for Ahmed's gas oil, which measured 2.506",
+    no_value="the formula holds only at 50 °C, and only for a cut that is heavy enough to have at least 2.2 cSt",
+)
+def wakabayashi(tb_c: Array, sg: Array, temperature_c: Array | float = 50.0) -> Array:
+    """Kinematic viscosity [cSt] of a heavy fraction at 50 °C.
+
+    The paper starts from the molar mass M, which viscnb estimates from the boiling point and gravity. The curve has a
+    minimum at x = 1.852, so the model gives no value for a lighter fraction.
+    """
+    x = sg * np.log10(molar_mass(tb_c, sg))
+    has_value = (x >= 1.852) & (np.abs(temperature_c - 50) <= 2.5)
+    return np.where(has_value, 10 ** (1.37 * x**2 + 16.12 / x**2 - 9.06), np.nan)

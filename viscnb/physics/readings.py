@@ -79,6 +79,32 @@ def allan_teja(temperature_c: Array, ref_temperature_c: Array, ref_viscosity_cst
     return alkane_viscosity_cp(temperature_c, n) * 1000 / density(temperature_c, sg)
 
 
+def van_velzen_alkane_cp(temperature_c: Array, carbon_number: Array) -> Array:
+    """Dynamic viscosity [cP] of an n-alkane with up to 20 carbon atoms, by Van Velzen et al."""
+    one_cp_at_k = polyval(carbon_number, (28.86, 37.439, -1.3547, 0.02076))
+    b = polyval(carbon_number, (24.79, 66.885, -1.3173, -0.00377))
+    return 10 ** (b * (1 / (temperature_c + KELVIN) - 1 / one_cp_at_k))
+
+
+@model(
+    reference="Van Velzen, Cardozo and Langenkamp 1972 (constants from a secondary source)",
+    kind="any",
+    valid=_LIQUID | {"ref_viscosity_cst": (0.3, 5)},
+    basis="viscnb's own: the viscosities of n-alkanes up to 20 carbons, where the equations end",
+    confirmed="physically only: within 7 % of Perry's values for hexane to eicosane. No source confirms B's constants",
+    no_value="no carbon number from 3 to 20 matches the reading",
+)
+def van_velzen(temperature_c: Array, ref_temperature_c: Array, ref_viscosity_cst: Array, sg: Array) -> Array:
+    """Kinematic viscosity [cSt] from one reading, through an effective carbon number N.
+
+    Convert the reading to cP, and find the N from 3 to 20 that gives it. Use that N at the new temperature, and convert
+    back to cSt. The paper finds N from a molecule's structure; finding it from an oil's reading is viscnb's own use.
+    """
+    reading_cp = ref_viscosity_cst * density(ref_temperature_c, sg) / 1000
+    carbons = invert(lambda n: van_velzen_alkane_cp(ref_temperature_c, n), reading_cp, 3, 20)
+    return van_velzen_alkane_cp(temperature_c, carbons) * 1000 / density(temperature_c, sg)
+
+
 @model(
     reference="ASTM D341",
     kind="any",

@@ -65,6 +65,12 @@ class Model:
         """How many measured viscosities the model needs."""
         return sum(name.endswith("viscosity_cst") for name in self.inputs)
 
+    @property
+    def for_one_temperature(self) -> bool:
+        """True if the model gives a value at one temperature only, and so no curve."""
+        coldest, warmest = self.valid["temperature_c"]
+        return coldest == warmest
+
     def applies(self, known: Mapping[str, Array]) -> Array:
         """True where the model has all its inputs, and `known["fraction"]` is its kind of oil."""
         rows = np.full(len(known["fraction"]), known.keys() >= set(self.inputs))

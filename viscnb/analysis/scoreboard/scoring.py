@@ -80,10 +80,9 @@ def _score(trial: Trial, held_out: HeldOut) -> Iterator[dict[str, object]]:
     yield from rows(OURS, ours[0], subsets)
     for model in MODELS.values():
         applies = model.applies(known)
-        coldest, warmest = model.valid.get("temperature_c", (0, np.inf))
-        if coldest == warmest:
+        if model.for_one_temperature:
             # A model for one temperature is not blamed for its silence at others.
-            applies &= abs(trial.queries.temperature_c - coldest) <= 2.5
+            applies &= abs(trial.queries.temperature_c - model.valid["temperature_c"][0]) <= 2.5
         if applies.any() and model.readings == METHODS[trial.method].readings:
             inside = model.inside(known)
             ranged = subsets | {"inside range": inside, "outside range": ~inside}
