@@ -145,6 +145,14 @@ def test_no_panel_shows_a_code_name(name):
         assert {found for words in sweep(panel, panel.controls) for found in CODE_NAME.findall(words)} == set()
 
 
+def test_a_panel_shows_the_equations_of_the_ticked_models():
+    (panel, *_) = panels.__wrapped__("02_libyan_fractions")
+    panel.controls["models"].value = ("dutt",)
+    assert "<mn>442.78</mn>" in panel.results.equations.value
+    panel.controls["models"].value = ("mehrotra",)
+    assert "442.78" not in panel.results.equations.value
+
+
 @pytest.mark.parametrize("index", range(3))
 def test_no_step_of_the_workbench_shows_a_code_name(index):
     bench = Workbench()
@@ -173,7 +181,8 @@ def test_field_units_leave_no_celsius_and_change_no_value(name):
 
         panel.controls["units"].value = FIELD
         for words in sweep(panel.results, panel.controls):
-            assert "°C" not in words.replace("Yield to 300 °C", "")  # the name of a test
+            result = words.split("The equations")[0]  # which keep the units that they were published in
+            assert "°C" not in result.replace("Yield to 300 °C", "")  # the name of a test
             assert panel.results.fault is None
         assert not [control for control in panel.controls.values() if "°C" in words_in(control)]
 

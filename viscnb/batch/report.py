@@ -11,7 +11,6 @@ from typing import Any
 
 import nbformat
 import pandas as pd
-from latex2mathml.converter import convert
 from nbconvert import HTMLExporter
 from pygments.formatters import HtmlFormatter
 
@@ -19,6 +18,7 @@ from viscnb.batch.manifest import Run, versions
 from viscnb.io.export import csv_bytes
 from viscnb.quantities import UNITS
 from viscnb.widgets import html
+from viscnb.widgets.equations import as_mathml
 
 # Up to this many runs, the figures are inside index.html, so that the one file can be forwarded.
 _MOST_EMBEDDED = 24
@@ -107,12 +107,6 @@ def _exporter() -> HTMLExporter:
         exclude_anchor_links=True,
         optimistic_validation=True,
     )
-
-
-def as_mathml(tex: str, display: str) -> str:
-    """Browsers typeset MathML themselves, where TeX would need MathJax. `display` is "block" or "inline"."""
-    spaced = re.sub(r"\\(ln|log|exp)\b", r"\\,\g<0>\\,", tex.strip())  # the converter sets these tight
-    return convert(spaced, display=display)
 
 
 def _typeset(match: re.Match[str]) -> str:

@@ -44,6 +44,17 @@ _COMMON = {"temperature_c": (10, 50), "sg": (0.78, 0.95), "wax_pct": (0, 20)}
 _HEAVY_ENDS = _COMMON | {"resins_pct": (0, 35), "asphaltenes_pct": (0, 12)}
 
 
+def _equations(table: Sequence[Sequence[float]], terms: str) -> str:
+    """An equation for each temperature, from the table that the model uses. A long one runs on to a second line."""
+    lines = []
+    for t, (constant, *factors) in zip(TEMPERATURES_C, table, strict=True):
+        products = [f"{factor:+g} {term}" for factor, term in zip(factors, terms.split(", "), strict=True)]
+        lines.append(rf"\ln\nu({t:g}) = {constant:g} {' '.join(products[:7])}")
+        if products[7:]:
+            lines.append(rf"\qquad {' '.join(products[7:])}")
+    return "\n".join(lines)
+
+
 def _interpolated(table: Sequence[Sequence[float]], temperature_c: Array, *terms: Array | float) -> Array:
     """ln ν runs straight between the published temperatures, and straight on past the ends."""
     position = (temperature_c - TEMPERATURES_C[0]) / 10
@@ -53,11 +64,12 @@ def _interpolated(table: Sequence[Sequence[float]], temperature_c: Array, *terms
     return np.exp(sum(((1 - weight) * c[row] + weight * c[row + 1]) * term for c, term in columns))
 
 
-@model(valid=_HEAVY_ENDS, **_VALEEV)
+@model(equation=_equations(LINEAR, r"P, R, A, \rho"), valid=_HEAVY_ENDS, **_VALEEV)
 def valeev_linear(temperature_c: Array, sg: Array, wax_pct: Array, resins_pct: Array, asphaltenes_pct: Array) -> Array:
     """Kinematic viscosity [cSt] of a crude by equations 2–6.
 
-    ln ν is linear in wax P, resins R and asphaltenes A (as fractions) and the density ρ at 20 °C (t/m³).
+    P, R and A are the mass fractions of wax, resins and asphaltenes, and ρ is the density at 20 °C in t/m³. There is an
+    equation for each temperature in °C. Between them, viscnb interpolates ln ν.
 
     >>> print(f"{valeev_linear(20, sg=0.86401, wax_pct=5, resins_pct=10, asphaltenes_pct=2):.1f}")
     18.7
@@ -67,6 +79,7 @@ def valeev_linear(temperature_c: Array, sg: Array, wax_pct: Array, resins_pct: A
 
 
 @model(
+    equation=_equations(QUADRATIC, r"P, R, A, \rho, P^2, P A, P \rho, R P, R^2, R A, R \rho, A^2, \rho A, \rho^2"),
     valid=_HEAVY_ENDS,
     caution="the coefficients are printed with too few digits, so the result can be off by a factor of 1.5 "
     "and can rise with temperature. Use the linear set, or the one with the yield.",
@@ -77,18 +90,18 @@ def valeev_quadratic(
 ) -> Array:
     """Kinematic viscosity [cSt] of a crude by equations 7–11. Not recommended.
 
-    ln ν is a full second-order polynomial in P, R, A and ρ.
+    The symbols are those of the linear equations.
     """
     p, r, a, rho = wax_pct / 100, resins_pct / 100, asphaltenes_pct / 100, density(20, sg) / 1000
     second = (p * p, p * a, p * rho, r * p, r * r, r * a, r * rho, a * a, rho * a, rho * rho)
     return _interpolated(QUADRATIC, temperature_c, 1, p, r, a, rho, *second)
 
 
-@model(valid=_COMMON | {"yield_300c_pct": (15, 80)}, **_VALEEV)
+@model(equation=_equations(YIELD, r"P, \rho, F_{300}"), valid=_COMMON | {"yield_300c_pct": (15, 80)}, **_VALEEV)
 def valeev_yield(temperature_c: Array, sg: Array, wax_pct: Array, yield_300c_pct: Array) -> Array:
     """Kinematic viscosity [cSt] of a crude by equations 12–16.
 
-    ln ν is linear in wax P, the density ρ at 20 °C (t/m³) and the fraction F₃₀₀ distilled by 300 °C.
+    F₃₀₀ is the fraction that has distilled by 300 °C. The other symbols are those of the linear equations.
 
     >>> print(f"{valeev_yield(20, sg=0.86401, wax_pct=5, yield_300c_pct=45):.1f}")
     14.8

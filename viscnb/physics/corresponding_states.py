@@ -17,8 +17,8 @@ _DECLARED = {
     "basis": "viscnb's own: naphtha to gas oil, where Tb/Tc stays below the 0.8 that the acentric factor allows",
 }
 _NO_LIQUID = "methane is no liquid at the corresponding state"
-_CHUNG_A = (6.32402, 0.0012102, 5.28346, 6.62263, 19.7454, -1.89992, 24.2745, 0.79716, -0.23816, 0.068629)
-_CHUNG_B = (50.4119, -0.0011536, 254.209, 38.0957, 7.63034, -12.5367, 3.44945, 1.11764, 0.067695, 0.34793)
+CHUNG_A = (6.32402, 0.0012102, 5.28346, 6.62263, 19.7454, -1.89992, 24.2745, 0.79716, -0.23816, 0.068629)
+CHUNG_B = (50.4119, -0.0011536, 254.209, 38.0957, 7.63034, -12.5367, 3.44945, 1.11764, 0.067695, 0.34793)
 
 
 def ely_hanley_cp(kelvin: Array, fluid: Critical, bar: float = BAR_PER_ATM) -> Array:
@@ -43,7 +43,7 @@ def chung_cp(kelvin: Array, fluid: Critical, density_kg_m3: Array) -> Array:
     reduced = 1.2593 * kelvin / fluid.tc_k
     collision = 1.16145 * reduced**-0.14874 + 0.52487 * np.exp(-0.7732 * reduced) + 2.16178 * np.exp(-2.43787 * reduced)
     dilute = 40.785 * (1 - 0.2756 * fluid.acentric) * np.sqrt(mass * kelvin) / (vc ** (2 / 3) * collision)
-    a1, a2, a3, a4, a5, a6, a7, a8, a9, a10 = (a + b * fluid.acentric for a, b in zip(_CHUNG_A, _CHUNG_B, strict=True))
+    a1, a2, a3, a4, a5, a6, a7, a8, a9, a10 = (a + b * fluid.acentric for a, b in zip(CHUNG_A, CHUNG_B, strict=True))
     packing = vc * density_kg_m3 / 1000 / mass / 6
     g1 = (1 - packing / 2) / (1 - packing) ** 3
     g2 = (-a1 * np.expm1(-a4 * packing) / packing + a2 * g1 * np.exp(a5 * packing) + a3 * g1) / (a1 * a4 + a2 + a3)
@@ -69,6 +69,11 @@ def pedersen_cp(kelvin: Array, fluid: Critical, bar: float = BAR_PER_ATM) -> Arr
 
 
 @model(
+    equation=r"""
+    \mu = (\mu_a + X \mu_d) \sqrt{f M/16.043} h^{-2/3},\quad f = \theta T_c/190.555,\quad h = 0.01023 \phi V_c
+    \theta = 1 + q [0.090569 - 0.862762 \ln(T/T_c)],\quad X = \sqrt{(1 + 1.294143 q/\theta) Z_c/0.283742}
+    \phi = (0.283742/Z_c) (1 + q [0.237531 \ln(T/T_c) - 0.206748]),\quad q = \omega - 0.01131
+    """,
     reference="Ely and Hanley 1981, as Baltatu used it (constants from a secondary source)",
     unit="cP",
     confirmed="physically only: within 5 % of CoolProp for hexane to dodecane. No worked example was found",
@@ -78,8 +83,8 @@ def pedersen_cp(kelvin: Array, fluid: Critical, bar: float = BAR_PER_ATM) -> Arr
 def ely_hanley(temperature_c: Array, tb_c: Array, sg: Array) -> Array:
     """Dynamic viscosity [cP] of a fraction, as one pseudo-component with methane as the reference.
 
-    μ = μ₀(T/f, P h/f) √(f M/M₀) h^(−2/3), where f and h scale the critical temperature and volume through shape
-    factors. The critical properties are Riazi and Daubert's (1980).
+    First find the critical properties and the scale factors f and h. Then find liquid methane's density at the
+    temperature T/f and the pressure h/f atm. That density gives the dilute (a) and dense (d) parts of its viscosity.
 
     >>> print(f"{ely_hanley(30, tb_c=200, sg=0.7791):.3f}")
     0.983
@@ -88,6 +93,13 @@ def ely_hanley(temperature_c: Array, tb_c: Array, sg: Array) -> Array:
 
 
 @model(
+    equation=r"""
+    \mu = 10^{-4} [\mu_0 (1/G_2 + A_6 y) + 36.344 \sqrt{M T_c} V_c^{-2/3} A_7 y^2 G_2 E]
+    \mu_0 = \dfrac{40.785 (1 - 0.2756 \omega) \sqrt{M T}}{V_c^{2/3} \Omega},\quad E = \exp(A_8 + A_9/s + A_{10}/s^2)
+    \Omega = 1.16145 s^{-0.14874} + 0.52487 \exp(-0.7732 s) + 2.16178 \exp(-2.43787 s),\quad s = 1.2593 T/T_c
+    G_2 = \dfrac{A_1 [1 - \exp(-A_4 y)]/y + A_2 G_1 \exp(A_5 y) + A_3 G_1}{A_1 A_4 + A_2 + A_3}
+    G_1 = (1 - y/2)/(1 - y)^3,\quad y = \rho V_c/(6000 M)
+    """,
     reference="Chung, Ajlan, Lee and Starling 1988 (constants from a secondary source)",
     unit="cP",
     confirmed="to 2e-5 against CoolProp's own use of it. With true constants it is 22 % high for decane",
@@ -96,13 +108,17 @@ def ely_hanley(temperature_c: Array, tb_c: Array, sg: Array) -> Array:
 def chung(temperature_c: Array, tb_c: Array, sg: Array) -> Array:
     """Dynamic viscosity [cP] of a fraction, as a dense gas of hard spheres.
 
-    μ = μ₀ (1/G₂ + A₆ y) + 36.344 √(M Tc) Vc^(−2/3) A₇ y² G₂ exp(A₈ + A₉/T* + A₁₀/T*²), with y = Vc/6V. Each A is linear
-    in the acentric factor. The thesis's variant for petroleum replaces that factor, and was not recovered.
+    First find the critical properties, and the density ρ in kg/m³. Each constant A is linear in the acentric factor ω.
+    Ahmed describes a variant for petroleum that replaces ω, but we could not find its equations.
     """
     return chung_cp(temperature_c + KELVIN, critical_properties(tb_c, sg), density(temperature_c, sg, fraction=True))
 
 
 @model(
+    equation=r"""
+    \mu = \mu_0 (T_c/190.564)^{-1/6} (P_c/45.992)^{2/3} \sqrt{M/16.043} c
+    c = \dfrac{1 + 7.378e-3 \rho_r^{1.847} M^{0.5173}}{1 + 7.378e-3 \rho_r^{1.847} (16.043)^{0.5173}}
+    """,
     reference="Pedersen and Fredenslund 1987 (constants from a secondary source)",
     unit="cP",
     confirmed="to 0.25 % against another program for hexane. For heavier liquids, methane's corresponding "
@@ -113,12 +129,15 @@ def chung(temperature_c: Array, tb_c: Array, sg: Array) -> Array:
 def pedersen(temperature_c: Array, tb_c: Array, sg: Array) -> Array:
     """Dynamic viscosity [cP] of a fraction, with methane as the reference.
 
-    μ = μ₀(T₀, P₀) (Tc/Tc₀)^(−1/6) (Pc/Pc₀)^(2/3) (M/M₀)^(1/2) α/α₀, where α allows for the molecule's rotation.
+    First find the critical properties. Then find methane's reduced density at the same reduced temperature and pressure
+    as the oil's. It gives c, which allows for the molecules' rotation. Divide methane's temperature and pressure by c,
+    and take its viscosity μ₀ there.
     """
     return pedersen_cp(temperature_c + KELVIN, critical_properties(tb_c, sg))
 
 
 @model(
+    equation=r"\nu = (0.399031/M) \exp(3.8 T_b/T)",
     reference="Eyring, as named by Abdullah et al. (form from a secondary source)",
     confirmed="not confirmed: one excerpt gives the form, with no worked example",
     **_DECLARED,
@@ -126,7 +145,7 @@ def pedersen(temperature_c: Array, tb_c: Array, sg: Array) -> Array:
 def eyring(temperature_c: Array, tb_c: Array, sg: Array) -> Array:
     """Kinematic viscosity [cSt] of a fraction, by rate theory with no fitted constant.
 
-    ν = (N h/M) exp(3.8 Tb/T) in m²/s, with N h = 3.99031e-10 J s/mol, M in kg/mol, and T and Tb in K.
+    The factor 0.399031 is Avogadro's number times Planck's constant, in these units.
     """
     kg_per_mol = molar_mass(tb_c, sg) / 1000
     return 1e6 * 3.99031e-10 / kg_per_mol * np.exp(3.8 * (tb_c + KELVIN) / (temperature_c + KELVIN))

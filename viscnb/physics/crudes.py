@@ -15,6 +15,7 @@ def _dead_oil(api: tuple[float, float], low_f: float, high_f: float) -> dict[str
 
 
 @model(
+    equation=r"\nu = 180.36 SG - 140.56",
     reference="Abdullah, Idris and Abdullah, AlQalam Journal",
     kind="crude",
     valid={"sg": (0.81, 0.84), "temperature_c": (40, 40)},
@@ -24,8 +25,6 @@ def _dead_oil(api: tuple[float, float], low_f: float, high_f: float) -> dict[str
 def abdullah(sg: Array, temperature_c: Array | float = 40.0) -> Array:
     """Kinematic viscosity [cSt] of a Libyan crude at 40 °C.
 
-    ν = 180.36 SG − 140.56.
-
     >>> print(f"{abdullah(sg=0.837):.2f}")
     10.40
     """
@@ -33,11 +32,13 @@ def abdullah(sg: Array, temperature_c: Array | float = 40.0) -> Array:
     return np.where(np.abs(temperature_c - 40) <= 2.5, 180.36 * sg - 140.56, np.nan)
 
 
-@model(reference="Beal 1946", **_dead_oil((10.1, 52.5), 100, 220))
+@model(
+    equation=r"\mu = (0.32 + 1.8e7/API^{4.53}) [360/(F + 200)]^a,\quad \lg a = 0.43 + 8.33/API",
+    reference="Beal 1946",
+    **_dead_oil((10.1, 52.5), 100, 220),
+)
 def beal(temperature_c: Array, api: Array) -> Array:
     """Dynamic viscosity [cP] of a dead oil.
-
-    μ = (0.32 + 1.8e7/API^4.53) (360/(F + 200))^a, lg a = 0.43 + 8.33/API, with F in °F.
 
     >>> print(f"{beal(celsius(137), api=22):.2f}")
     23.33
@@ -46,14 +47,13 @@ def beal(temperature_c: Array, api: Array) -> Array:
 
 
 @model(
+    equation=r"\mu = 10^x - 1,\quad x = 10^{3.0324 - 0.02023 API} F^{-1.163}",
     reference="Beggs and Robinson 1975",
     no_value="the formula runs away in the cold",
     **_dead_oil((16, 58), 70, 295),
 )
 def beggs_robinson(temperature_c: Array, api: Array) -> Array:
     """Dynamic viscosity [cP] of a dead oil. It runs away below 70 °F.
-
-    μ = 10^x − 1, x = 10^(3.0324 − 0.02023 API) F^−1.163, with F in °F.
 
     >>> print(f"{beggs_robinson(celsius(137), api=22):.2f}")
     17.44
@@ -62,14 +62,13 @@ def beggs_robinson(temperature_c: Array, api: Array) -> Array:
 
 
 @model(
+    equation=r"\mu = 3.141e10 F^{-3.444} (\lg API)^{10.313 \lg F - 36.447}",
     reference="Glasø 1980",
     no_value="the oil is too cold or too dense for its logarithms",
     **_dead_oil((20, 48), 50, 300),
 )
 def glaso(temperature_c: Array, api: Array) -> Array:
     """Dynamic viscosity [cP] of a dead oil.
-
-    μ = 3.141e10 F^−3.444 (lg API)^(10.313 lg F − 36.447), with F in °F.
 
     >>> print(f"{glaso(celsius(137), api=22):.2f}")
     19.73
@@ -78,11 +77,14 @@ def glaso(temperature_c: Array, api: Array) -> Array:
     return 3.141e10 * f**-3.444 * np.log10(api) ** (10.313 * np.log10(f) - 36.447)
 
 
-@model(reference="Egbogah and Ng 1990", no_value="the oil is too cold for its logarithm", **_dead_oil((5, 58), 59, 176))
+@model(
+    equation=r"\lg\lg(\mu + 1) = 1.8653 - 0.025086 API - 0.5644 \lg F",
+    reference="Egbogah and Ng 1990",
+    no_value="the oil is too cold for its logarithm",
+    **_dead_oil((5, 58), 59, 176),
+)
 def egbogah(temperature_c: Array, api: Array) -> Array:
     """Dynamic viscosity [cP] of a dead oil.
-
-    lg lg(μ + 1) = 1.8653 − 0.025086 API − 0.5644 lg F, with F in °F.
 
     >>> print(f"{egbogah(celsius(137), api=22):.2f}")
     18.08
@@ -91,6 +93,7 @@ def egbogah(temperature_c: Array, api: Array) -> Array:
 
 
 @model(
+    equation=r"\mu = 2.3511e7 F^{-2.10255} (\lg API)^{4.59388 \lg F - 22.82792}",
     reference="Petrosky and Farshad 1995 (constants from a secondary source)",
     confirmed="to two digits, against that source's example",
     no_value="the oil is too cold or too dense for its logarithms",
@@ -98,8 +101,6 @@ def egbogah(temperature_c: Array, api: Array) -> Array:
 )
 def petrosky_farshad(temperature_c: Array, api: Array) -> Array:
     """Dynamic viscosity [cP] of a dead oil.
-
-    μ = 2.3511e7 F^−2.10255 (lg API)^(4.59388 lg F − 22.82792), with F in °F.
 
     >>> print(f"{petrosky_farshad(celsius(120), api=37.9):.1f}")
     2.3
@@ -109,6 +110,10 @@ def petrosky_farshad(temperature_c: Array, api: Array) -> Array:
 
 
 @model(
+    equation=r"""
+    \lg\lg(\mu + 1) = 1.90296 - 0.012619 API - 0.61748 \lg F \quad\text{up to 10 °API}
+    \lg\lg(\mu + 1) = 2.06492 - 0.0179 API - 0.70226 \lg F \quad\text{above 10 °API}
+    """,
     reference="De Ghetto, Paone and Villa 1995 (constants from a secondary source)",
     confirmed="not confirmed: no exact worked example was found",
     no_value="the oil is too cold for its logarithm",
@@ -116,8 +121,6 @@ def petrosky_farshad(temperature_c: Array, api: Array) -> Array:
 )
 def de_ghetto(temperature_c: Array, api: Array) -> Array:
     """Dynamic viscosity [cP] of a heavy dead oil.
-
-    lg lg(μ + 1) = 1.90296 − 0.012619 API − 0.61748 lg F up to 10 °API, and 2.06492 − 0.0179 API − 0.70226 lg F above.
 
     >>> print(f"{de_ghetto(celsius(200), api=20):.2f}")
     16.10
@@ -130,6 +133,7 @@ def de_ghetto(temperature_c: Array, api: Array) -> Array:
 
 
 @model(
+    equation=r"\mu = 10^{23.8765 - 0.8021 API} F^{0.31458 API - 9.21592}",
     reference="Bennison 1998 (constants from a secondary source)",
     kind="crude",
     unit="cP",

@@ -17,11 +17,15 @@ def _range(high_tb_c: float, sg: tuple[float, float] | None = None) -> dict[str,
     return {"tb_c": (80, high_tb_c), "temperature_c": (0, 150)} | ({"sg": sg} if sg else {})
 
 
-@model(reference="Mehrotra 1995, in Ahmed 2018", kind="fraction", valid=_range(350), basis=_DISTILLATES)
+@model(
+    equation=r"\lg\lg(\nu + 0.8) = 5.489 + 0.148 \sqrt{T_b} - 3.7 \lg T",
+    reference="Mehrotra 1995, in Ahmed 2018",
+    kind="fraction",
+    valid=_range(350),
+    basis=_DISTILLATES,
+)
 def mehrotra(temperature_c: Array, tb_c: Array) -> Array:
     """Kinematic viscosity [cSt] of a fraction from its mid boiling point.
-
-    lg lg(ν + 0.8) = 5.489 + 0.148 √Tb − 3.7 lg T, with T and Tb in K.
 
     >>> print(f"{mehrotra(30, tb_c=200):.3f}")
     1.367
@@ -29,11 +33,15 @@ def mehrotra(temperature_c: Array, tb_c: Array) -> Array:
     return 10**10 ** (5.489 + 0.148 * np.sqrt(tb_c + KELVIN) - 3.7 * np.log10(temperature_c + KELVIN)) - 0.8
 
 
-@model(reference="Moharam et al., in Ahmed 2018", kind="fraction", valid=_range(500, (0.7, 1)), basis=_WIDE)
+@model(
+    equation=r"\ln\nu = 1.0185 \exp[(T_b/T) SG^B] - 3.2421,\quad B = T_b/305.078 - 0.55526",
+    reference="Moharam et al., in Ahmed 2018",
+    kind="fraction",
+    valid=_range(500, (0.7, 1)),
+    basis=_WIDE,
+)
 def moharam(temperature_c: Array, tb_c: Array, sg: Array) -> Array:
     """Kinematic viscosity [cSt] of a fraction.
-
-    ln ν = 1.0185 exp[(Tb/T) SG^B] − 3.2421, B = Tb/305.078 − 0.55526, with T and Tb in K.
 
     >>> print(f"{moharam(30, tb_c=200, sg=0.7791):.3f}")
     1.220
@@ -42,12 +50,19 @@ def moharam(temperature_c: Array, tb_c: Array, sg: Array) -> Array:
     return np.exp(1.0185 * np.exp(tb / (temperature_c + KELVIN) * sg ** (tb / 305.078 - 0.55526)) - 3.2421)
 
 
-@model(reference="Lei et al., in Ahmed 2018", kind="fraction", valid=_range(350, (0.7, 0.9)), basis=_DISTILLATES)
+@model(
+    equation=r"""
+    \ln(10^{-6} \nu/T) = 59.06 t_b^{0.1546} M^{0.4791} \rho/T - 18.103 - \ln M
+    \rho = \sqrt{(0.999 SG)^2 - 0.0011 (t - 15.6)}
+    M = 219.05 \exp(0.003924 T_b - 3.07 SG) T_b^{0.118} SG^{1.88}
+    """,
+    reference="Lei et al., in Ahmed 2018",
+    kind="fraction",
+    valid=_range(350, (0.7, 0.9)),
+    basis=_DISTILLATES,
+)
 def lei(temperature_c: Array, tb_c: Array, sg: Array) -> Array:
     """Kinematic viscosity [cSt] of a fraction, from Eyring's rate theory.
-
-    ln(ν/T) = 59.06 tb^0.1546 M^0.4791 ρ/T − 18.103 − ln M, with ν in m²/s, T in K and tb in °C;
-    ρ² = (0.999 SG)² − 0.0011 (t − 15.6); M = 219.05 exp(0.003924 Tb − 3.07 SG) Tb^0.118 SG^1.88.
 
     >>> print(f"{lei(30, tb_c=200, sg=0.7791):.3f}")
     1.277
@@ -59,6 +74,7 @@ def lei(temperature_c: Array, tb_c: Array, sg: Array) -> Array:
 
 
 @model(
+    equation=r"\nu = A \exp(B/T),\quad \ln B = 4.717 + 0.00526 T_b,\quad A = (91.836 T_b^{-0.175} - 29.263) K/B",
     reference="Amin and Maddox 1980, in Ahmed 2018",
     kind="fraction",
     valid=_range(300, (0.7, 0.9)),
@@ -68,8 +84,7 @@ def lei(temperature_c: Array, tb_c: Array, sg: Array) -> Array:
 def amin_maddox(temperature_c: Array, tb_c: Array, sg: Array) -> Array:
     """Kinematic viscosity [cSt] of a fraction.
 
-    ν = A exp(B/T), ln B = 4.717 + 0.00526 Tb, A = (91.836 Tb^−0.175 − 29.263) K/B,
-    with T and Tb in K, and K the Watson factor. A is negative above a boiling point of 416 °C.
+    A is negative above a boiling point of 416 °C, so the model gives no value there.
 
     >>> print(f"{amin_maddox(30, tb_c=200, sg=0.7791):.3f}")
     1.529
@@ -80,6 +95,7 @@ def amin_maddox(temperature_c: Array, tb_c: Array, sg: Array) -> Array:
 
 
 @model(
+    equation=r"\ln\nu = -3.0171 + \dfrac{442.78 + 1.6452 t_b}{t + 239 - 0.19 t_b}",
     reference="Dutt 1990, in Ahmed 2018",
     kind="fraction",
     valid=_range(350),
@@ -89,8 +105,6 @@ def amin_maddox(temperature_c: Array, tb_c: Array, sg: Array) -> Array:
 def dutt(temperature_c: Array, tb_c: Array) -> Array:
     """Kinematic viscosity [cSt] of a fraction from its mid boiling point.
 
-    ln ν = −3.0171 + (442.78 + 1.6452 tb)/(t + 239 − 0.19 tb), with t and tb in °C.
-
     >>> print(f"{dutt(30, tb_c=200):.3f}")
     1.383
     """
@@ -99,13 +113,17 @@ def dutt(temperature_c: Array, tb_c: Array) -> Array:
 
 
 @model(
-    reference="Shanshool and Hashim 2001, in Ahmed 2018", kind="fraction", valid=_range(450, (0.7, 0.95)), basis=_WIDE
+    equation=r"""
+    \lg(\nu + 0.7) = 100 (0.01 T)^b,\quad b = -5.745 + 0.616 \ln N - 40.468 N^{-1.5}
+    N = -1799.8195 - 0.0403386 F_b + 8.19416e-5 F_b^2 - 352.52229 (F_b/API)^{0.1} + 2158 (F_b/API)^{0.02}
+    """,
+    reference="Shanshool and Hashim 2001, in Ahmed 2018",
+    kind="fraction",
+    valid=_range(450, (0.7, 0.95)),
+    basis=_WIDE,
 )
 def shanshool(temperature_c: Array, tb_c: Array, api: Array) -> Array:
     """Kinematic viscosity [cSt] of a fraction, through an effective carbon number N.
-
-    lg(ν + 0.7) = 100 (0.01 T)^b, b = −5.745 + 0.616 ln N − 40.468 N^−1.5, with T in K;
-    N = −1799.8195 − 0.0403386 Tb + 8.19416e-5 Tb² − 352.52229 (Tb/API)^0.1 + 2158 (Tb/API)^0.02, Tb in °F.
 
     >>> print(f"{shanshool(30, tb_c=200, sg=0.7791):.3f}")
     1.545
@@ -127,6 +145,12 @@ def api_11a4_pair(tb_c: Array, watson_k: Array) -> tuple[Array, Array]:
 
 
 @model(
+    equation=r"""
+    \nu_{100} = 10^c + 10^{A_1 + A_2 K},\quad c = -1.35579 + 8.16059e-4 R_b + 8.38505e-7 R_b^2
+    A_1 = 34.9310 - 8.84387e-2 R_b + 6.73513e-5 R_b^2 - 1.01394e-8 R_b^3
+    A_2 = -2.92649 + 6.98405e-3 R_b - 5.09947e-6 R_b^2 + 7.49378e-10 R_b^3
+    \lg\nu_{210} = -1.92353 + 2.41071e-4 R_b + 0.5113 \lg(R_b \nu_{100})
+    """,
     reference="API Technical Data Book, in Ahmed 2018",
     kind="fraction",
     valid={"tb_c": (celsius(150), celsius(1200)), "sg": (sg_from_api(75), sg_from_api(0)), "temperature_c": (0, 150)},
@@ -134,8 +158,6 @@ def api_11a4_pair(tb_c: Array, watson_k: Array) -> tuple[Array, Array]:
 )
 def api_11a4(temperature_c: Array, tb_c: Array, sg: Array) -> Array:
     """Kinematic viscosity [cSt] of a fraction: values at 100 and 210 °F, then ASTM D341.
-
-    ν₁₀₀ = ν_ref(Tb) + 10^(A₁(Tb) + A₂(Tb) K); lg ν₂₁₀ = −1.92353 + 2.41071e-4 Tb + 0.5113 lg(Tb ν₁₀₀), Tb in °R.
 
     >>> print(f"{api_11a4(C_210F, tb_c=celsius(598.7), sg=0.8585):.2f}")
     1.88
@@ -163,6 +185,12 @@ def abbott_pair(watson_k: Array, api: Array) -> tuple[Array, Array]:
 
 
 @model(
+    equation=r"""
+    \lg\nu_{100} = 4.39371 - 1.94733 K + 0.127690 K^2 + 3.2629e-4 API^2 - 1.18246e-2 K API + a
+    a = \dfrac{0.17161 K^2 + 10.9943 API + 9.50663e-2 API^2 - 0.860218 K API}{API + 50.3642 - 4.78231 K}
+    \lg\nu_{210} = -0.463634 - 0.166532 API + 5.13447e-4 API^2 - 8.48995e-3 K API + b
+    b = \dfrac{8.0325e-2 K + 1.24899 API + 0.197680 API^2}{API + 26.786 - 2.6296 K}
+    """,
     reference="Abbott, Kaufmann and Domash 1971",
     kind="fraction",
     valid=_range(450, (0.7, 0.95)),
@@ -172,8 +200,6 @@ def abbott_pair(watson_k: Array, api: Array) -> tuple[Array, Array]:
 def abbott(temperature_c: Array, tb_c: Array, sg: Array) -> Array:
     """Kinematic viscosity [cSt] of a fraction: values at 100 and 210 °F, then ASTM D341.
 
-    lg ν₁₀₀ and lg ν₂₁₀ are rational functions of API gravity and the Watson factor K.
-
     >>> print(f"{abbott(C_100F, tb_c=287.12, api=35):.2f}")
     3.82
     """
@@ -181,11 +207,26 @@ def abbott(temperature_c: Array, tb_c: Array, sg: Array) -> Array:
     return through(temperature_c, C_100F, at_100f, C_210F, at_210f)
 
 
-@model(reference="Twu 1985", kind="fraction", valid=_range(550, (0.65, 1.1)), basis=_WIDE)
+@model(
+    equation=r"""
+    \ln(\nu_{100} + 450/R_b) = \ln(n_{100} + 450/R_b) [(1 + 2 f_1)/(1 - 2 f_1)]^2
+    \ln(\nu_{210} + 450/R_b) = \ln(n_{210} + 450/R_b) [(1 + 2 f_2)/(1 - 2 f_2)]^2
+    f_1 = 1.33932 x d - 21.1141 d^2/\sqrt{R_b},\quad f_2 = x d - 21.1141 d^2/\sqrt{R_b}
+    x = |1.99873 - 56.7394/\sqrt{R_b}|,\quad d = SG - (0.843593 - 0.128624 a - 3.36159 a^3 - 13749.5 a^{12})
+    \ln(n_{210} + 1.5) = 4.73227 - 27.0975 a + 49.4491 a^2 - 50.4706 a^4
+    \ln n_{100} = 0.801621 + 1.37179 \ln n_{210}
+    a = 0.466728 - 1.91017e-4 R_b - 7.79681e-8 R_b^2 + 2.84376e-11 R_b^3 - 9.59468e27/R_b^{13}
+    """,
+    reference="Twu 1985",
+    kind="fraction",
+    valid=_range(550, (0.65, 1.1)),
+    basis=_WIDE,
+)
 def twu(temperature_c: Array, tb_c: Array, sg: Array) -> Array:
     """Kinematic viscosity [cSt] of a fraction: the n-alkane of equal boiling point, corrected for gravity.
 
-    ln(ν + 450/Tb) = ln(ν° + 450/Tb) ((1 + 2f)/(1 − 2f))² at 100 and 210 °F, Tb in °R; then ASTM D341.
+    Work from the last line upwards. n is the alkane's viscosity, and d is how far the oil's SG exceeds the alkane's.
+    The result is the viscosity at 100 and 210 °F, from which ASTM D341 gives any other temperature.
 
     >>> print(f"{twu(celsius(150), tb_c=celsius(750.5), sg=0.8964):.3f}")
     9.196
@@ -212,6 +253,7 @@ def twu(temperature_c: Array, tb_c: Array, sg: Array) -> Array:
 
 
 @model(
+    equation=r"\nu = A \exp(B/T),\quad B = \exp(5.471 + 0.00342 T_b),\quad A = -0.0339 API^{0.188} + 0.241 T_b/B",
     reference="Beg, Amin and Hussain 1988 (constants from a secondary source)",
     kind="fraction",
     valid=_range(350, (0.7, 0.9)),
@@ -220,16 +262,14 @@ def twu(temperature_c: Array, tb_c: Array, sg: Array) -> Array:
     no_value="its factor A is negative for heavy cuts",
 )
 def beg(temperature_c: Array, tb_c: Array, api: Array) -> Array:
-    """Kinematic viscosity [cSt] of a fraction.
-
-    ν = A exp(B/T), B = exp(5.471 + 0.00342 Tb), A = −0.0339 API^0.188 + 0.241 Tb/B, with T and Tb in K.
-    """
+    """Kinematic viscosity [cSt] of a fraction."""
     tb = tb_c + KELVIN
     b = np.exp(5.471 + 0.00342 * tb)
     return (-0.0339 * api**0.188 + 0.241 * tb / b) * np.exp(b / (temperature_c + KELVIN))
 
 
 @model(
+    equation=r"\ln\ln(\nu + 0.8) = 4.3414 (T_b SG)^{0.2} + 6.6913 - 3.7 \ln T",
     reference="Aboul-Seoud and Moharam 1999 (constants not confirmed against a source)",
     confirmed="not confirmed against a source",
     kind="fraction",
@@ -237,15 +277,13 @@ def beg(temperature_c: Array, tb_c: Array, api: Array) -> Array:
     basis=_WIDE,
 )
 def aboul_seoud(temperature_c: Array, tb_c: Array, sg: Array) -> Array:
-    """Kinematic viscosity [cSt] of a fraction. The constants are not confirmed against a source.
-
-    ln ln(ν + 0.8) = 4.3414 (Tb SG)^0.2 + 6.6913 − 3.7 ln T, with T and Tb in K.
-    """
+    """Kinematic viscosity [cSt] of a fraction. The constants are not confirmed against a source."""
     y = 4.3414 * ((tb_c + KELVIN) * sg) ** 0.2 + 6.6913 - 3.7 * np.log(temperature_c + KELVIN)
     return np.exp(np.exp(y)) - 0.8
 
 
 @model(
+    equation=r"\lg\nu = 1.37 x^2 + 16.12/x^2 - 9.06,\quad x = SG \lg M",
     reference="Wakabayashi 1997 (from the paper's abstract)",
     kind="fraction",
     valid={"tb_c": (250, 500), "sg": (0.8, 1), "temperature_c": (50, 50)},

@@ -14,6 +14,7 @@ _OWN = "viscnb's own: the temperatures of ordinary tests"
 
 
 @model(
+    equation=r"\ln\ln(\nu + 0.8) = \ln\ln(\nu_1 + 0.8) - 3.7 \ln(T/T_1)",
     reference="Aboul-Seoud and Moharam 1999 (printed as Puttagunta's by Abdullah et al.)",
     kind="any",
     valid=_LIQUID,
@@ -21,19 +22,22 @@ _OWN = "viscnb's own: the temperatures of ordinary tests"
     no_value="it needs a reading above 0.2 cSt",
 )
 def aboul_seoud_one_point(temperature_c: Array, ref_temperature_c: Array, ref_viscosity_cst: Array) -> Array:
-    """Kinematic viscosity [cSt] from one reading, by the −3.7 rule.
-
-    ln ln(ν + 0.8) = ln ln(ν₀ + 0.8) − 3.7 ln(T/T₀), with T in K.
-    """
+    """Kinematic viscosity [cSt] from one reading, by the −3.7 rule."""
     ratio = (temperature_c + KELVIN) / (ref_temperature_c + KELVIN)
     return np.exp(np.exp(np.log(np.log(ref_viscosity_cst + 0.8)) - 3.7 * np.log(ratio))) - 0.8
 
 
-@model(reference="Puttagunta, Miadonye and Singh 1992", kind="any", valid=_LIQUID, basis=_OWN)
+@model(
+    equation=r"\lg\nu = (\lg\nu_{100} + 0.8696) (310.93/T)^S - 0.8696,\quad S = 0.28008 \lg\nu_{100} + 1.8616",
+    reference="Puttagunta, Miadonye and Singh 1992",
+    kind="any",
+    valid=_LIQUID,
+    basis=_OWN,
+)
 def puttagunta(temperature_c: Array, ref_temperature_c: Array, ref_viscosity_cst: Array) -> Array:
-    """Kinematic viscosity [cSt] from one reading; ν₁₀₀, at 37.78 °C, is solved from it.
+    """Kinematic viscosity [cSt] from one reading.
 
-    lg ν = (lg ν₁₀₀ + 0.8696)(310.93/T)^S − 0.8696, S = 0.28008 lg ν₁₀₀ + 1.8616, with T in K.
+    First find the viscosity at 100 °F that gives the reading. Then use that value at the new temperature.
 
     >>> print(f"{puttagunta(98.89, ref_temperature_c=37.78, ref_viscosity_cst=1.38):.3f}")
     0.705
@@ -63,6 +67,10 @@ def carbon_number(temperature_c: Array, viscosity_cp: Array) -> Array:
 
 
 @model(
+    equation=r"""
+    \ln\mu = A [1/(T + C) - 1/B],\quad A = 145.73 + 99.01 N + 0.83 N^2 - 0.125 N^3
+    B = 30.48 + 34.041 N - 1.23 N^2 + 0.0170 N^3,\quad C = -3.07 - 1.99 N
+    """,
     reference="Allan and Teja 1991, in Ahmed 2018",
     kind="any",
     valid=_LIQUID | {"ref_viscosity_cst": (0.3, 7)},
@@ -72,8 +80,8 @@ def carbon_number(temperature_c: Array, viscosity_cp: Array) -> Array:
 def allan_teja(temperature_c: Array, ref_temperature_c: Array, ref_viscosity_cst: Array, sg: Array) -> Array:
     """Kinematic viscosity [cSt] from one reading, through an effective carbon number N.
 
-    ln μ = A (1/(T + C) − 1/B) with μ in cP and T in K; A = 145.73 + 99.01 N + 0.83 N² − 0.125 N³,
-    B = 30.48 + 34.041 N − 1.23 N² + 0.0170 N³, C = −3.07 − 1.99 N. The gravity converts cSt to cP and back.
+    Convert the reading to cP, and find the N from 2 to 22 that gives it. Use that N at the new temperature, and convert
+    back to cSt.
     """
     n = carbon_number(ref_temperature_c, ref_viscosity_cst * density(ref_temperature_c, sg) / 1000)
     return alkane_viscosity_cp(temperature_c, n) * 1000 / density(temperature_c, sg)
@@ -87,6 +95,10 @@ def van_velzen_alkane_cp(temperature_c: Array, carbon_number: Array) -> Array:
 
 
 @model(
+    equation=r"""
+    \lg\mu = B (1/T - 1/T_0),\quad T_0 = 28.86 + 37.439 N - 1.3547 N^2 + 0.02076 N^3
+    B = 24.79 + 66.885 N - 1.3173 N^2 - 0.00377 N^3
+    """,
     reference="Van Velzen, Cardozo and Langenkamp 1972 (constants from a secondary source)",
     kind="any",
     valid=_LIQUID | {"ref_viscosity_cst": (0.3, 5)},
@@ -106,6 +118,10 @@ def van_velzen(temperature_c: Array, ref_temperature_c: Array, ref_viscosity_cst
 
 
 @model(
+    equation=r"""
+    \lg\lg Z = \lg\lg Z_1 + (\lg\lg Z_2 - \lg\lg Z_1) \dfrac{\lg(T/T_1)}{\lg(T_2/T_1)}
+    Z = \nu + 0.7 + \exp(-1.47 - 1.84 \nu - 0.51 \nu^2)
+    """,
     reference="ASTM D341",
     kind="any",
     valid={"temperature_c": (-70, 370), "ref_viscosity_cst": CHART_RANGE_CST, "ref2_viscosity_cst": CHART_RANGE_CST},
@@ -121,6 +137,7 @@ def d341(
 ) -> Array:
     """Kinematic viscosity [cSt] from two readings.
 
-    lg lg Z is linear in lg T, with Z = ν + 0.7 + exp(−1.47 − 1.84ν − 0.51ν²) and T in K.
+    Work out Z for each reading, then Z at the new temperature, and then the viscosity that has this Z. Above 2 cSt, the
+    exponential term is negligible.
     """
     return through(temperature_c, ref_temperature_c, ref_viscosity_cst, ref2_temperature_c, ref2_viscosity_cst)

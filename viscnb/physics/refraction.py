@@ -14,6 +14,12 @@ _LEAST_FLUIDITY_PER_CP = 0.4
 
 
 @model(
+    equation=r"""
+    1/\mu = A + B/I,\quad I = (n^2 - 1)/(n^2 + 2),\quad n = \sqrt{(1 + 2 I_{20})/(1 - I_{20})} - 0.0004 (t - 20)
+    A = 37.34745 - 0.20611 M + 141.1265 SG - 637.727 I_{20} - 6.75 b + 6.98 b^2 - 0.81 b^3,\quad b = F_b/100
+    B = -15.5437 + 0.046603 M - 42.8873 SG + 211.6542 I_{20} + 1.676 b - 1.8 b^2 + 0.212 b^3
+    I_{20} = 2.3435e-2 \exp(7.029e-4 T_b + 2.468 SG - 10.273e-4 T_b SG) T_b^{0.0572} SG^{-0.72}
+    """,
     reference="Riazi and Al-Otaibi 2001 (constants from a secondary source)",
     confirmed="against no worked example",
     kind="fraction",
@@ -25,8 +31,7 @@ _LEAST_FLUIDITY_PER_CP = 0.4
 def riazi_al_otaibi(temperature_c: Array, tb_c: Array, sg: Array) -> Array:
     """Dynamic viscosity [cP] of a light fraction. It has no value above 2.5 cP, where it nears a pole.
 
-    1/μ = A + B/I, with I = (n² − 1)/(n² + 2), and the refractive index n falling by 0.0004 per kelvin from 20 °C.
-    A and B are linear in the molar mass, SG and I at 20 °C, and cubic in the boiling point.
+    n is the refractive index, which the model estimates from the boiling point and gravity.
 
     >>> print(f"{riazi_al_otaibi(30, tb_c=200, sg=0.7791):.3f}")
     1.305

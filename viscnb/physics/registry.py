@@ -1,9 +1,10 @@
 """The declaration of a model, from which menus, warnings, scores and the reference page derive."""
 
+import re
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from functools import cached_property, wraps
-from inspect import Parameter, signature
+from inspect import Parameter, getdoc, signature
 from typing import Any
 
 import numpy as np
@@ -29,17 +30,28 @@ def warn_outside(who: str, name: str, values: Array, low: float, high: float) ->
         warn(warning("outside range", wording, model=who, count=count, **amounts))
 
 
+def as_latex(equations: str) -> str:
+    """One block of LaTeX from a line per equation, with SG and API upright, and 1.8e7 as a power of ten."""
+    text = re.sub(r"(?<=\d)e(-?\d+)", r" \\times 10^{\1}", equations.strip())
+    text = re.sub(r"(?<!°)\b(SG|API)\b", r"\\mathrm{\1}", text)
+    # LaTeX ignores spaces, so a thin one is put between the factors of a product.
+    text = re.sub(r"(?<=[\w})\]])(?<!\\ln)(?<!\\lg) (?=\\mathrm|[A-Za-z](?![a-z]))", r"\\,", text)
+    lines = [line.strip() for line in text.splitlines()]
+    return lines[0] if len(lines) == 1 else "\\begin{array}{l}\n" + " \\\\\n".join(lines) + "\n\\end{array}"
+
+
 @dataclass(frozen=True)
 class Model:
     """A published viscosity correlation."""
 
     formula: Callable[..., Array]
+    equation: str  # LaTeX with an equation on each line. SG, API and numbers such as 1.8e7 may be written plainly
     reference: str
     kind: str  # "crude", "fraction" or "any"
     valid: Mapping[str, tuple[float, float]]
     basis: str  # what the range rests on
     unit: str = "cSt"
-    confirmed: str = ""  # how far, if its constants come from a secondary source
+    confirmed: str = ""  # how far we checked its constants, if they come from a secondary source
     caution: str = ""
     no_value: str = "the formula gives no finite, positive viscosity there"
     elementwise: bool = field(default=True, repr=False)
@@ -55,6 +67,15 @@ class Model:
     @property
     def inputs(self) -> tuple[str, ...]:
         return tuple(self.parameters)
+
+    @property
+    def latex(self) -> str:
+        return as_latex(self.equation)
+
+    @property
+    def description(self) -> str:
+        """The formula's docstring without its example: what it gives, and the steps that the equation leaves out."""
+        return (getdoc(self.formula) or "").split(">>>")[0].strip()
 
     @property
     def range_text(self) -> str:

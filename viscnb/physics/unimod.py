@@ -56,11 +56,19 @@ _FROM_CUTS = {
 }
 
 
-@model(reference="Cao et al., as adapted by Ahmed 2018", **_FROM_CUTS)
+@model(
+    equation=r"""
+    \ln\nu = \sum_i \phi_i [\ln(\nu_i M_i/\bar{M}) + 2 \ln(x_i/\phi_i)],\quad \bar{M} = \sum_i x_i M_i
+    \phi_i = \dfrac{x_i r_i}{\sum_j x_j r_j},\quad r_i = 0.6744 \dfrac{\ln\nu_{i,35} + 1.943}{0.193} + 0.4534
+    """,
+    reference="Cao et al., as adapted by Ahmed 2018",
+    **_FROM_CUTS,
+)
 def gc_unimod(temperature_c: Array, cut_tb_c: Array, cut_sg: Array, mole_fraction: Array) -> Array:
     """Kinematic viscosity [cSt] of one fraction, from lists with an entry per narrow cut.
 
-    ln ν = Σ φ [ln(νᵢ Mᵢ/M̄) + 2 ln(x/φ)], φ = x r/Σ x r, M̄ = Σ x M; νᵢ from `api_11a4`.
+    Each cut has a mole fraction x, a molar mass M and a viscosity by API 11A4. Its size r follows from its
+    viscosity at 35 °C.
     """
     tb_c, sg, x = _one_fraction(cut_tb_c, cut_sg, mole_fraction)
     ecn = effective_carbon_number(cut_viscosity(35.0, tb_c, sg))
@@ -68,6 +76,10 @@ def gc_unimod(temperature_c: Array, cut_tb_c: Array, cut_sg: Array, mole_fractio
 
 
 @model(
+    equation=r"""
+    \ln(\nu \bar{M}) = \sum_{i,j,k} x_i x_j x_k \ln[(\nu_i \nu_j \nu_k)^{1/3} (M_i + M_j + M_k)/3]
+    \bar{M} = \sum_i x_i M_i
+    """,
     reference="McAllister 1960, as named by Ahmed 2018",
     confirmed="not confirmed against a source. Its cross terms should be fitted to blends; here they are assumed",
     **_FROM_CUTS,
@@ -75,7 +87,7 @@ def gc_unimod(temperature_c: Array, cut_tb_c: Array, cut_sg: Array, mole_fractio
 def mcallister(temperature_c: Array, cut_tb_c: Array, cut_sg: Array, mole_fraction: Array) -> Array:
     """Kinematic viscosity [cSt] of one fraction, from lists with an entry per narrow cut.
 
-    ln(ν M̄) = Σ xᵢxⱼxₖ ln[νᵢⱼₖ (Mᵢ + Mⱼ + Mₖ)/3], with νᵢⱼₖ = (νᵢνⱼνₖ)^⅓ and νᵢ from `api_11a4`.
+    Each cut has a mole fraction x, a molar mass M and a viscosity by API 11A4.
     """
     tb_c, sg, x = _one_fraction(cut_tb_c, cut_sg, mole_fraction)
     return mcallister_mix(cut_viscosity(temperature_c, tb_c, sg), molar_mass(tb_c, sg), x)

@@ -15,11 +15,11 @@ from viscnb.units import Units
 TEMPERATURE, VISCOSITY = "Temperature (°C)", "Kinematic viscosity (cSt)"
 INK, GREY, RED = "#111111", "#777777", "#B2182B"
 ASKED: dict[str, Any] = {"color": RED, "marker": "*"}  # the look of the point that the user asked about
-# Okabe and Ito's colours, then Tol's muted ones. Past eight or so, the markers do the telling apart.
+# Okabe and Ito's colours, then Tol's muted ones. More than about eight are hard to tell apart in one chart.
 PALETTE = (
     *("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#332288", "#882255"),
     *("#999933", "#44AA99", "#AA4499", "#117733", "#CC6677", "#6699CC", "#997700", "#663333"),
-    *("#EE3377", "#0077BB", "#EE7733", "#225555", "#AAAA00", "#664499"),
+    *("#EE3377", "#0077BB", "#EE7733", "#225555", "#AAAA00", "#664499", "#884400", "#33AA33"),
 )
 _MARKERS = "s^Dv<P>Xph*d"
 
@@ -35,7 +35,8 @@ def style(key: str | int) -> dict[str, Any]:
     Returns
     -------
     dict
-        `color` and `marker`, to pass to a `Line` or `Points`. An unknown name gets a grey `color` alone.
+        `color` and `marker`, to pass to a `Line` or `Points`. Only points are drawn with the marker. An unknown name
+        gets a grey `color` alone.
 
     Examples
     --------
@@ -62,7 +63,7 @@ class Line:
     y: Any
     label: str = ""
     color: str = INK
-    marker: str = ""
+    marker: str = ""  # never drawn, because markers mean measurements. It lets a line take all that `style` returns
     supported: Any = None
     minor: bool = False
 

@@ -9,7 +9,6 @@ from collections.abc import Sequence
 from typing import Any
 
 import matplotlib
-import numpy as np
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.backends.backend_agg import FigureCanvasAgg
@@ -128,6 +127,4 @@ def _draw_layer(ax: Axes, layer: Layer) -> Artist:
     stroke: dict[str, Any] = {"color": layer.color, "linewidth": layer.width, "zorder": 2 if layer.minor else 3}
     if layer.is_extrapolated:
         ax.plot(layer.x, layer.y, linestyle="--", **stroke)
-    count = np.size(layer.x)
-    marks: dict[str, Any] = {"marker": layer.marker, "markersize": 3.5, "markevery": count // 4 if count > 12 else 1}
-    return ax.plot(layer.x, layer.solid(), **stroke, **marks)[0]
+    return ax.plot(layer.x, layer.solid(), **stroke)[0]

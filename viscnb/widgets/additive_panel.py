@@ -59,7 +59,7 @@ def additive_panel(
         oil = valeev.describe(**given)
         t = np.union1d(np.linspace(min(0, temperature_c), max(60, temperature_c), 25), valeev.TEMPERATURES_C)
         chart = Chart([*model_lines(valeev.EQUATIONS, t, **oil), Guide(x=temperature_c, label="asked for")], log="y")
-        return View(chart.in_units(units), table=valeev.equations([temperature_c], oil))
+        return View(chart.in_units(units), table=valeev.equations([temperature_c], oil), models=valeev.EQUATIONS)
 
     inputs = {
         "temperature_c": controls.slider("At", temperature_c, 0, 60, 1),

@@ -13,7 +13,7 @@ from viscnb.errors import InputError
 from viscnb.inputs import check
 from viscnb.io.parameters import as_number
 from viscnb.notes import refusal
-from viscnb.physics.registry import predict
+from viscnb.physics.registry import MODELS, predict
 from viscnb.plots import Chart, Points
 from viscnb.plots.paper_charts import model_lines
 from viscnb.quantities import title
@@ -123,7 +123,8 @@ def fractions_panel(
         chart = Chart(
             [*layers, Points(known_t, known_v, "measured")], title=sample if own else "Your fraction", log="y"
         )
-        return View(chart.in_units(units), table=pd.DataFrame(table, columns=["model", *at_the_ends, "aad_pct"]))
+        columns = ["model", *at_the_ends, "aad_pct"]
+        return View(chart.in_units(units), table=pd.DataFrame(table, columns=columns), models=models)
 
     def choose(sample: str) -> None:
         inputs["tb_c"].metric, inputs["sg"].metric = samples[sample][["tb_c", "sg"]].iloc[0]
@@ -133,7 +134,8 @@ def fractions_panel(
 
     cuts_box = CutsBox(cuts[cuts["sample"] == sample])
     ticked = [*models, "gc_unimod"] if cuts_box.value else models
-    on_offer = {name: title(name) for name in [*ahmed.boiling_point_models(), "gc_unimod"]}
+    with_curves = [name for name in ahmed.boiling_point_models() if not MODELS[name].for_one_temperature]
+    on_offer = {name: title(name) for name in [*with_curves, "gc_unimod"]}
     inputs = {
         "sample": controls.menu("Sample", sample, list(samples)),
         "tb_c": controls.number("50 % point", tb_c, 5),

@@ -12,7 +12,7 @@ from viscnb.widgets.panel import Panel, View
 
 _GLOSSARY = {
     "SG": "density at 60 °F relative to water at 60 °F.",
-    "90 % band": "where nine in ten further samples from these fields should fall. It says nothing of other fields.",
+    "90 % interval": "nine in ten further samples from these fields should fall inside it. Other fields may not.",
     "Average error": "the mean of |predicted − measured| / measured, which the paper calls AAD.",
 }
 
@@ -61,12 +61,13 @@ def gravity_panel(data: pd.DataFrame, sg: float, fields: list[str], fit: str) ->
         answer = (
             "has no value on this line"
             if np.isnan(value)
-            else f"gives {value:.3g} cSt at {at} (90 % band {low:.3g} to {high:.3g})"
+            else f"gives {value:.3g} cSt at {at} (90 % interval {low:.3g} to {high:.3g})"
         )
         return View(
             gravity_chart(chosen, line, sg, units),
             f"{gravity} {answer}.\n"
             f"On these {len(chosen)} samples, R² is {line.r2:.3f} and the average error {error:.1f} %.",
+            models=["abdullah"],
         )
 
     inputs = {

@@ -54,9 +54,8 @@ def properties_panel(sg: float, tb_c: float, t10_c: float, temperature_c: float)
         viscosity, at = sheet["value"][4], units.amount("temperature_c", temperature_c, 4)
         amount = "no value" if np.isnan(viscosity) else units.amount("viscosity_cst", viscosity)
         text = f"By Abbott, this fraction has {amount} at {at}."
-        return View(
-            chart.in_units(units), text, sheet, more="No flash point here replaces a test for a safety decision."
-        )
+        caution = "These flash points are estimates. Do not base a safety decision on them: test the oil."
+        return View(chart.in_units(units), text, sheet, more=caution, models=["abbott"])
 
     inputs = {
         "temperature_c": controls.slider("At", temperature_c, 0, 120, 1),

@@ -13,6 +13,9 @@ from viscnb.plots import Chart
 from viscnb.units import METRIC, Units
 from viscnb.widgets import html
 from viscnb.widgets.browser_chart import LiveChart
+from viscnb.widgets.equations import equations_html
+
+_FOLDED = '<details style="line-height:1.45;contain:inline-size"><summary>The equations</summary>{}</details>'
 
 
 @dataclass(frozen=True)
@@ -27,6 +30,7 @@ class View:
     rows: int = 40
     digits: int = 3
     opening: str = ""  # HTML that goes before the answer
+    models: Sequence[str] = ()  # whose equations are offered below the result
 
 
 def explain(error: Exception, units: Units = METRIC) -> str:
@@ -45,8 +49,10 @@ class ResultArea(w.VBox):
         self.answer = w.HTML(layout=w.Layout(margin="0"))
         self.chart = LiveChart(height=chart_height)
         self.table = w.HTML(layout=w.Layout(margin="0"))
+        # A widget of their own keeps the equations unfolded while the numbers change.
+        self.equations = w.HTML(layout=w.Layout(margin="0"))
         layout = w.Layout(flex="1 1 0", min_width="0", display="block", overflow="hidden auto")
-        super().__init__([self.answer, self.chart, self.table], layout=layout)
+        super().__init__([self.answer, self.chart, self.table, self.equations], layout=layout)
 
     def show(self, compute: Callable[[], View], units: Units = METRIC) -> None:
         """Jupyter would hide an exception in its log, so every one is shown here, in place of the stale result."""
@@ -74,6 +80,7 @@ class ResultArea(w.VBox):
         minor_notes = html.notes((note for note in notes if not is_serious(note)), units)
         table = "" if view.table is None else html.table(view.table, view.rows, view.digits, units)
         self.table.value = minor_notes + html.paragraph(view.more) + table
+        self.equations.value = _FOLDED.format(equations_html(view.models)) if view.models else ""
         self.chart.layout.display = "none" if view.chart is None else None
         self.view, self.error, self.fault = view, "", None
         self.notes = [note.words(units) for note in notes]
