@@ -29,6 +29,7 @@ from viscnb.errors import InputError, RangeWarning
 from viscnb.quantities import Array, title, words_and_unit
 from viscnb.units import METRIC, Units, number
 
+UNREAD = "unread viscosity"  # the kind of warning that is shown above the answer
 _SPELT_OUT = {"in": "inches", "ft": "feet"}
 _DIGITS, _DIGITS_AS_STATED = 4, 5
 
@@ -173,6 +174,30 @@ def merged(notes: Iterable[Note]) -> list[Note]:
         firsts.setdefault(words, note)
         subjects.setdefault(words, {})[note.subject] = None
     return [note.about(", ".join(filter(None, subjects[words]))) for words, note in firsts.items()]
+
+
+def leading_notes(table: pd.DataFrame) -> list[Note]:
+    """The warnings that should be shown above a table of estimates, each with the names of its oils.
+
+    Parameters
+    ----------
+    table : DataFrame
+        A result of `estimate` or `estimate_live`.
+
+    Returns
+    -------
+    list of Note
+        A warning for each viscosity that a file states, but that could not be read.
+
+    Examples
+    --------
+    >>> oil = pd.DataFrame({"sample": ["A"], "sg": 0.87, "unread_viscosity": "Page 2: Viscosity 32"})
+    >>> from viscnb import estimate
+    >>> [note.subject for note in leading_notes(estimate(oil, 40))]
+    ['A']
+    """
+    rows = zip(table["sample"], table["notes"], strict=True)
+    return merged(note.about(name) for name, text in rows for note in as_notes(text) if note.kind == UNREAD)
 
 
 def notes_table(columns: Mapping[str, Any]) -> pd.DataFrame:

@@ -19,6 +19,7 @@ from viscnb.physics.registry import MODELS
 from viscnb.quantities import PROPERTIES, Array
 
 NOTHING = NoteText([minor("nothing", "nothing more")])
+_STEP_K = 5  # readings are suggested at multiples of this
 _TESTS = {
     "pour_point_c": minor("property", "the pour point"),
     "yield_300c_pct": minor("property", "the yield to {at_c}", at_c=300),
@@ -46,12 +47,19 @@ def plotted_span(oils: Oils, asked_c: Array) -> tuple[float, float]:
 
 
 def next_measurement(oils: Oils, low_c: float, high_c: float, past: Oils | None = None) -> pd.DataFrame:
-    """Candidate tests for the first oil, best first, by the band's mean ratio of high to low over a span.
+    """`useful_tests`, for every temperature between two."""
+    return useful_tests(oils, np.linspace(low_c, high_c, 15), past)
 
-    Each test is supposed to come out as expected: a reading on the present curve, or a typical property.
+
+def useful_tests(oils: Oils, asked_c: Array, past: Oils | None = None) -> pd.DataFrame:
+    """Further tests for the first oil, best first.
+
+    A test is judged by the widest interval that it would leave at any of the temperatures asked for, as the ratio of
+    its high end to its low end. Each test is assumed to come out as expected: a reading on the present curve, or a
+    property that is typical of the oil's gravity.
     """
     unit = "cp" if oils.dynamic[0] else "cst"
-    plans = _plans(oils, low_c, high_c, unit, past)
+    plans = _plans(oils, asked_c, unit, past)
     rows = [{"sample": plan} | row for plan, planned_rows in plans.items() for row in planned_rows]
     trial = prepare(pd.DataFrame({name: [row[name] for row in rows] for name in rows[0]}))
     if past is not None:
@@ -59,34 +67,36 @@ def next_measurement(oils: Oils, low_c: float, high_c: float, past: Oils | None 
         belongs = np.isin(np.arange(len(past.names)), members_for(oils, 0, past))
         past = replace(past, usable=belongs)
 
-    span = np.linspace(low_c, high_c, 15)
-    plan, t = np.repeat(np.arange(len(plans)), len(span)), np.tile(span, len(plans))
+    plan, t = np.repeat(np.arange(len(plans)), len(asked_c)), np.tile(asked_c, len(plans))
     result = estimate_queries(trial, plan, t, past=past, with_notes=False)
     widths = np.log(result[f"high_{unit}"] / result[f"low_{unit}"]).reshape(len(plans), -1)
-    ratio = np.exp(widths.mean(axis=1))
-    order = np.argsort(ratio, kind="stable")
+    ratio = np.exp(widths.max(axis=1))
+    order = np.lexsort([widths.mean(axis=1), ratio.round(2)])
     measures = pd.Series(list(plans), dtype=object).iloc[order].reset_index(drop=True)
     return pd.DataFrame({"measure": measures, "high_over_low": ratio[order]})
 
 
-def _plans(oils: Oils, low_c: float, high_c: float, unit: str, past: Oils | None) -> dict[str, list[dict[str, Any]]]:
+def _plans(oils: Oils, asked_c: Array, unit: str, past: Oils | None) -> dict[str, list[dict[str, Any]]]:
     """For each candidate test, the rows that the oil would then have."""
-    known_t, known_v = oils.temperature_c[: oils.count[0]], oils.viscosity[: oils.count[0]]
-    readings = list(zip(known_t, known_v, strict=True))
+    own = slice(oils.count[0])
+    known_t, range_pct = oils.temperature_c[own], oils.range_pct[own]
+    readings = list(zip(known_t, oils.viscosity[own], range_pct, strict=True))
     now = {name: oils.properties[name][0] for name in PROPERTIES if name != "api"}
     now["kind"] = "fraction" if oils.fraction[0] else "crude"
 
-    def rows(readings: list[tuple[float, float]], **more: float) -> list[dict[str, Any]]:
-        return [now | more | {"temperature_c": t, f"viscosity_{unit}": v} for t, v in readings or [(np.nan, np.nan)]]
+    def rows(readings: list[tuple[float, float, float]], **more: float) -> list[dict[str, Any]]:
+        columns = ("temperature_c", f"viscosity_{unit}", "viscosity_range_pct")
+        return [now | more | dict(zip(columns, reading, strict=True)) for reading in readings or [(np.nan,) * 3]]
 
-    round_c = np.unique((np.linspace(low_c, high_c, 7) / 5).round() * 5)
-    is_new = (abs(round_c[:, None] - known_t) >= 5).all(axis=1)
+    round_c = np.unique((np.r_[asked_c, np.linspace(asked_c.min(), asked_c.max(), 7)] / _STEP_K).round() * _STEP_K)
+    is_new = (abs(round_c[:, None] - known_t[range_pct == 0]) >= _STEP_K).all(axis=1)
     options = round_c[is_new & (round_c > -273)]
     expected = estimate_queries(oils, np.zeros(len(options), dtype=int), options, past=past, with_notes=False)
 
     plans: dict[str, list[dict[str, Any]]] = {NOTHING: rows(readings)}
     for t, viscosity in zip(options, expected[f"viscosity_{unit}"], strict=True):
-        plans[NoteText([minor("reading", "a reading at {at_c}", at_c=t)])] = rows([*readings, (t, viscosity)])
+        others = [reading for reading in readings if abs(reading[0] - t) >= _STEP_K]  # it replaces a stated range
+        plans[NoteText([minor("reading", "a reading at {at_c}", at_c=t)])] = rows([*others, (t, viscosity, 0)])
     if not oils.fraction[0] and not np.isnan(now["sg"]):
         for name, test in _TESTS.items():
             if np.isnan(now[name]):

@@ -1,4 +1,4 @@
-"""A blend by every rule, side by side. `transport/thinning.py` gives the one recommended answer."""
+"""A blend by every rule, side by side. `blending/thinning.py` gives the one recommended answer."""
 
 from collections.abc import Mapping, Sequence
 from typing import Any

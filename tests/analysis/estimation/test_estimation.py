@@ -1,7 +1,7 @@
 import numpy as np
 import pandas as pd
 import pytest
-from hypothesis import given
+from hypothesis import assume, given
 from hypothesis import strategies as st
 
 from viscnb import InputError, SheetWarning, estimate, predict
@@ -49,6 +49,7 @@ def test_viscosity_falls_inside_its_interval(samples):
 def test_the_curve_meets_the_readings_and_the_band_widens_away_from_them(samples):
     t = samples["temperature_c"].to_numpy()
     at = estimate(samples, t)
+    assume("so it is left out" not in at["notes"][0])
     assert at["viscosity_cst"].tolist() == pytest.approx(samples["viscosity_cst"].tolist(), rel=1e-3)
     assert (at["high_cst"] / at["low_cst"]).max() < 1.05
     for away in (t[0] - np.arange(0, 30, 3), t[-1] + np.arange(0, 60, 3)):
@@ -160,7 +161,7 @@ def test_the_table_itself_is_checked_and_left_alone():
 
 def test_advice_favours_the_unmeasured_end():
     advice = next_measurement(prepare(oil([(70, 4), (80, 3.4)], sg=0.86)), 10, 80)
-    assert advice["measure"][0] in ("a reading at 10 °C", "a reading at 20 °C")
+    assert advice["measure"][0] in ("a reading at 10 °C", "a reading at 15 °C", "a reading at 20 °C")
     assert advice["high_over_low"][0] < advice.set_index("measure")["high_over_low"]["nothing more"]
 
 

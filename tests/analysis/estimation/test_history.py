@@ -83,7 +83,7 @@ def test_each_oil_learns_from_its_own_field():
 def test_a_history_of_other_gravities_or_of_fractions_says_little():
     far = at(field(2.4, sg=0.98))
     assert far["viscosity_cst"] == pytest.approx(at(None)["viscosity_cst"], rel=0.01)
-    assert "other gravities" in far["notes"]
+    assert "gravities are far" in far["notes"]
     assert at(field(1.1).assign(kind="fraction", tb_c=300))["method"] == "gravity alone"
 
 

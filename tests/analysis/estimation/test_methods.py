@@ -129,7 +129,7 @@ def test_the_band_in_cp_is_the_band_in_cst_times_the_density():
             "At or below the pour point (30 °C): the oil may gel, and have no single viscosity.",
         ),
         (30, {"t10_c": 29}, "The oil boils at this temperature, unless it is under pressure."),
-        (30, {"sg": np.nan}, "No density, so only one kind of viscosity is given."),
+        (30, {"sg": np.nan}, "The oil has no density, so cSt and cP cannot be converted."),
     ],
 )
 def test_an_ordinary_oil_gets_only_the_note_that_applies(t, more, expected):

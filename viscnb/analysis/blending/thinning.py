@@ -9,13 +9,25 @@ import pandas as pd
 from viscnb.analysis.blending.blend import BOUNDS, ONE_OIL, Blend, diluted
 from viscnb.analysis.estimation.estimates import temperature_list
 from viscnb.inputs import check_number
-from viscnb.notes import Note, NoteText, minor, notes_table, refusal
+from viscnb.notes import Note, NoteText, minor, notes_table, refusal, warning
 from viscnb.quantities import Array
 
 HEATING_RANGE_C = (-20.0, 150.0)
 HEATING_GRID_C = np.linspace(*HEATING_RANGE_C, 341)
 DILUENT_GRID_PCT = 100 * np.linspace(0, 1, 1001) ** 2  # dense near zero, where the first drops do the most
-ALREADY_MET = minor("already met", "Already met at {coldest_c}, the coldest tried.", coldest_c=HEATING_RANGE_C[0])
+ALREADY_MET = minor(
+    "already met",
+    "Already met at {coldest_c}, the coldest temperature tried.",
+    coldest_c=HEATING_RANGE_C[0],
+)
+_NO_SAFE_TEMPERATURE = (
+    "No temperature is safe. Even at {at_c}, the hottest tried, the 90 % interval reaches {high_cst}, which is above "
+    "the limit of {limit_cst}. A reading at a high temperature would narrow the interval."
+)
+_NO_SAFE_SHARE = (
+    "No share of diluent is safe. Even for the thinner oil alone, the 90 % interval reaches {high_cst}, which is above "
+    "the limit of {limit_cst}. Measure the diluent at {at_c} to narrow the interval, or use a thinner one."
+)
 
 
 def estimate_blend(
@@ -146,7 +158,7 @@ def recommended_diluent(
     -------
     DataFrame
         One row: `diluent_pct`, `safe_pct`, `method` and `notes`. The safe share meets the limit at the interval's high
-        end, and is NaN if no share does.
+        end, and is NaN, with a note, if no share does.
 
     Raises
     ------
@@ -173,8 +185,12 @@ def recommended_diluent(
             thinnest_cst=blend.viscosity(diluted([0, 100]), np.array([t]))[0].min(),
         )
     shares = diluted(needed)
-    notes = [NoteText(_notes_on_answer(blend, shares, t))]
-    return notes_table({"diluent_pct": needed, "safe_pct": safe, "method": blend.method(shares), "notes": notes})
+    notes = _notes_on_answer(blend, shares, t)
+    if np.isnan(safe):
+        high_cst = blend.viscosity(diluted([0, 100]), np.array([t]))[2].min()
+        notes.insert(0, warning("none is safe", _NO_SAFE_SHARE, at_c=t, high_cst=high_cst, limit_cst=limit))
+    answer = {"diluent_pct": needed, "safe_pct": safe, "method": blend.method(shares)}
+    return notes_table(answer | {"notes": [NoteText(notes)]})
 
 
 def recommended_temperature(
@@ -206,7 +222,7 @@ def recommended_temperature(
     -------
     DataFrame
         One row: `temperature_c`, `safe_c`, `method` and `notes`. The safe temperature meets the limit at the interval's
-        high end, and is NaN if none from −20 to 150 °C does.
+        high end, and is NaN, with a note, if none from −20 to 150 °C does.
 
     Raises
     ------
@@ -235,5 +251,8 @@ def recommended_temperature(
     notes = _notes_on_answer(blend, amounts, needed)
     if needed == HEATING_RANGE_C[0]:
         notes.insert(0, ALREADY_MET)
+    if np.isnan(safe):
+        hottest = {"at_c": HEATING_RANGE_C[1], "high_cst": blend.viscosity(amounts, HEATING_GRID_C[-1:])[2, 0, 0]}
+        notes.insert(0, warning("none is safe", _NO_SAFE_TEMPERATURE, limit_cst=limit, **hottest))
     answer = {"temperature_c": needed, "safe_c": safe, "method": blend.method(amounts)}
     return notes_table(answer | {"notes": [NoteText(notes)]})

@@ -12,8 +12,10 @@ import numpy as np
 from viscnb.analysis.estimation import extrapolation
 from viscnb.analysis.estimation.correlations import ASSAY_SCALES, WAX_GUESSES, Terms, Typical
 from viscnb.analysis.estimation.methods import METHODS
-from viscnb.analysis.estimation.queries import BETWEEN, COLDER, WALTHER_SLOPE, Queries
+from viscnb.analysis.estimation.odd_readings import WALTHER_SLOPE
+from viscnb.analysis.estimation.queries import BETWEEN, COLDER, Queries
 from viscnb.analysis.estimation.smooth_steps import colder_than, ramp
+from viscnb.analysis.estimation.uncertainty import is_lubricant
 from viscnb.errors import InputError, describe
 from viscnb.io.bundled import DATA
 from viscnb.physics.walther import chart_y, from_chart
@@ -25,6 +27,9 @@ _HIGHEST_END = 5  # on the chart; it keeps exponentials finite
 _WIDEST = 1  # the largest half-width on the chart; past it, the high end could rise with temperature
 _FLATTEST_SLOPE = -2.5  # on the D341 chart
 _FLATTEST_SHARE = 0.7  # of an oil's own slope, if that is flatter still
+# An assumption: the share of a fraction's interval that a lubricant keeps, except below its coldest reading.
+# The D341 chart was drawn up for lubricants, and they follow it far more closely than the records' fuels do.
+_LUBRICANT_SHARE = 0.25
 
 # Files of these formats keep their central estimates. Their intervals could rise with temperature, so the shipped
 # calibration's intervals are used instead.
@@ -117,6 +122,9 @@ class Calibration:
         method, fit = METHODS[name], self.routes[name]
         terms_below, terms_above = method.sides(queries, height)
         scale = scale * extrapolation.stretch(queries, fit.ranges, method.widening)
+        scale = scale * np.where(
+            is_lubricant(queries) & (queries.side != COLDER) & (method.readings > 1), _LUBRICANT_SHARE, 1
+        )
         below = np.minimum(scale * np.exp(weighted_sum(terms_below, fit.below)), _WIDEST)
         above = scale * np.exp(weighted_sum(terms_above, fit.above))
         if not method.readings:

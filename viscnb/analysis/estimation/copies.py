@@ -8,7 +8,8 @@ from itertools import product
 
 import numpy as np
 
-from viscnb.analysis.estimation.oils import SAME_TEMPERATURE_K, Oils
+from viscnb.analysis.estimation.odd_readings import SAME_TEMPERATURE_K
+from viscnb.analysis.estimation.oils import Oils
 from viscnb.physics.density import density
 from viscnb.quantities import Array
 

@@ -7,11 +7,19 @@ import numpy as np
 import pandas as pd
 
 from viscnb.analysis.estimation.calibration import Calibration, load_calibration
-from viscnb.analysis.estimation.cautions import GEL, NEAR_GEL, general_notes, method_notes, note_odd_readings
+from viscnb.analysis.estimation.cautions import (
+    GEL,
+    NEAR_GEL,
+    contradicted_by_readings,
+    general_notes,
+    method_notes,
+    note_unlikely_readings,
+)
 from viscnb.analysis.estimation.history import Adjustments, as_history, learn
 from viscnb.analysis.estimation.methods import METHODS, NO_METHOD, choose_methods
 from viscnb.analysis.estimation.oils import Oils, prepare
-from viscnb.analysis.estimation.queries import build_queries
+from viscnb.analysis.estimation.queries import Queries, build_queries
+from viscnb.analysis.estimation.stated_values import note_stated_values, stated_curves
 from viscnb.analysis.estimation.uncertainty import NEAR_POUR_K
 from viscnb.inputs import check_list
 from viscnb.notes import RowNotes, minor, notes_table
@@ -21,6 +29,7 @@ from viscnb.quantities import Array
 __all__ = ["GEL", "NEAR_GEL", "NEAR_POUR_K", "estimate", "estimate_queries", "temperature_list"]
 
 _LABELS = np.array([*(method.label for method in METHODS.values()), "none"], dtype=object)
+_FROM_INDEX = "one reading and the viscosity index (ASTM D2270)"
 _BLOCK = 50_000  # queries at a time, which bounds the temporaries
 
 
@@ -42,6 +51,8 @@ def estimate(
         A row per reading, as `read_samples` returns. `sample` names the oil. A reading is `temperature_c` [°C] with
         `viscosity_cst` [cSt] or `viscosity_cp` [cP]. The properties that count are `sg` or `api`, `kind` ("crude" or
         "fraction"), the mid boiling point `tb_c` [°C], `pour_point_c` [°C], `wax_pct` and `yield_300c_pct` [mass %].
+        With a single reading, `viscosity_index` fixes the curve. If a reading is the middle of a stated range, give
+        the range as ± `viscosity_range_pct`, and the interval will cover it.
     temperature_c : float or list of float
         Where the viscosity is wanted [°C].
     calibration : path, optional
@@ -93,10 +104,15 @@ def estimate_queries(
 ) -> dict[str, Array]:
     """The columns of `estimate`, for any pairs of oil index and temperature."""
     fitted = load_calibration(calibration)
-    methods = choose_methods(oils)
-    labels, about_oils = _LABELS[methods], oils.notes.take(np.arange(len(methods)))
+    curves = stated_curves(oils)
+    methods = choose_methods(curves.middle)
+    about_oils = oils.notes.take(np.arange(len(methods)))
+    methods[contradicted_by_readings(oils, methods, fitted, about_oils)] = NO_METHOD
+    labels = _LABELS[methods]
+    labels[curves.by_index] = _FROM_INDEX
     if with_notes:
-        note_odd_readings(oils, fitted, about_oils)
+        note_unlikely_readings(oils, fitted, about_oils)
+        note_stated_values(oils, curves.by_index, about_oils)
     adjustments = None
     if past is not None:
         adjustments = learn(oils, past, fitted, methods)
@@ -104,15 +120,24 @@ def estimate_queries(
 
     methods, notes = methods[oil], about_oils.take(oil)
     values = np.full((3, len(oil)), np.nan)
+
+    def band(name: str, queries: Queries, rows: Array) -> Array:
+        shift, scale = adjustments.apply(METHODS[name], oil[rows], queries) if adjustments else (0, 1)
+        return fitted.band(name, queries, shift, scale)
+
     for index, name in enumerate(METHODS):
         chosen = np.flatnonzero(methods == index)
         for start in range(0, len(chosen), _BLOCK):
             rows = chosen[start : start + _BLOCK]
-            queries = build_queries(oils, oil[rows], t[rows])
-            shift, scale = adjustments.apply(METHODS[name], oil[rows], queries) if adjustments else (0, 1)
-            values[:, rows] = fitted.band(name, queries, shift, scale)
+            queries = build_queries(curves.middle, oil[rows], t[rows])
+            values[:, rows] = band(name, queries, rows)
             if with_notes:
-                notes.extend(rows, method_notes(name, queries, fitted))
+                notes.extend(rows, method_notes(name, queries, fitted, curves.by_index[oil[rows]]))
+            # The interval also covers the curves through both ends of a stated range or index.
+            rows = rows[curves.has_ends[oil[rows]]]
+            for end in curves.ends if len(rows) else ():
+                _, low, high = band(name, build_queries(end, oil[rows], t[rows]), rows)
+                values[1:, rows] = np.fmin(values[1, rows], low), np.fmax(values[2, rows], high)
     if with_notes:
         general_notes(notes, oils, oil, t, methods, values[0])
 
@@ -140,7 +165,7 @@ def _describe_history(labels: Array, methods: Array, adjustments: Adjustments, n
     could_learn = ~np.isin(methods, [*anchored, NO_METHOD])
     unused = minor("history", "The history is not used: it has no other measured sample of this field and kind.")
     notes.add(could_learn & ~used, unused)
-    far_off = minor("history", "The history is of quite other gravities, so it counts for little.")
+    far_off = minor("history", "The history's gravities are far from this oil's, so it counts for little.")
     notes.add(used & (adjustments.weight < 0.5), far_off)
     left_out = minor("history", "This sample is in the history too, and is left out of it.")
     notes.add(could_learn & (adjustments.left_itself_out > 0), left_out)

@@ -12,11 +12,13 @@ ATMOSPHERIC_BAR = 1.0  # gauge; up to here a reading counts as made at atmospher
 _NO_READINGS = pd.DataFrame({"oil": np.zeros(0, dtype=int), "temperature_c": np.zeros(0)})
 
 _FROM_THE_SERIES = minor(
-    "bubble point assumed", "The bubble point is taken as {bubble_point_bar}, from where the gas stops rising."
+    "bubble point assumed", "The bubble point is taken as {bubble_point_bar}, where the gas in solution stops rising."
 )
 _NO_PRESSURE = warning("unused", "A reading with gas and no {pressure_bar:name} is not used.")
 _TAKEN_AS_GAS_FREE = warning("taken as gas-free", "A reading with no {pressure_bar:name} is taken as gas-free.")
-_SET_ASIDE = warning("under pressure", "Readings under pressure are not used here, only in an estimate for live oil.")
+_SET_ASIDE = warning(
+    "under pressure", "Readings under pressure are not used here. They are used in an estimate for live oil."
+)
 _WITHOUT_ITS_GAS = minor("without gas", "This is for the oil without its gas, at atmospheric pressure.")
 
 

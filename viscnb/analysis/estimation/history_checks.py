@@ -101,12 +101,19 @@ def history_scores(crudes: pd.DataFrame, final: Calibration, held_out: HeldOut) 
         past["sample"] = past["other"] + " for " + past["field"]
         parts = []
         for fold, oils in targets.groupby(fold_of(targets["family"])):
-            parts.append(_with_and_without(prepare(oils[_COLUMNS]), prepare(past[_COLUMNS]), held_out[fold]))
+            parts.append(_with_and_without(_undisputed(oils), _undisputed(past), held_out[fold]))
         if parts:
             joined = [np.concatenate(part, axis=-1) for part in zip(*parts, strict=True)]
             yield from _rows("ADIOS crudes", subset, *joined)
     libyan = prepare(dataset("libyan_crudes").assign(kind="crude")[_COLUMNS])
     yield from _rows("Libyan crudes", "their own field", *_with_and_without(libyan, libyan, final))
+
+
+def _undisputed(records: pd.DataFrame) -> Oils:
+    """The records as oils. One whose readings disagree is no fair test of an estimate, so its readings are hidden."""
+    oils = prepare(records[_COLUMNS])
+    is_disputed = records["sample"].isin(oils.names[oils.disputed.oil])
+    return prepare(records[_COLUMNS].assign(viscosity_cst=records["viscosity_cst"].mask(is_disputed)))
 
 
 def _rows(name: str, subset: str, measured: Array, without: Array, helped: Array) -> Iterator[dict[str, Any]]:

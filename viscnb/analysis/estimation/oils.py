@@ -3,53 +3,65 @@
 from dataclasses import dataclass
 from difflib import get_close_matches
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from viscnb.analysis.estimation.gas import Gas, note_set_aside, split_readings
+from viscnb.analysis.estimation.odd_readings import SAME_TEMPERATURE_K, agreeing_readings
 from viscnb.errors import InputError, SheetWarning, warn
 from viscnb.inputs import complaint
-from viscnb.notes import Amount, RowNotes, Severity, as_notes, minor, warning
+from viscnb.notes import UNREAD, Amount, RowNotes, Severity, as_notes, minor, warning
 from viscnb.physics.density import api_from_sg, celsius, density, sg_from_api
 from viscnb.physics.walther import CHART_RANGE_CST
-from viscnb.quantities import KELVIN, KINDS, LIVE_OIL, PROPERTIES, QUANTITIES, READINGS, Array
+from viscnb.quantities import KELVIN, KINDS, LIVE_OIL, PROPERTIES, QUANTITIES, READINGS, STATED_RANGE, Array
 
-SAME_TEMPERATURE_K = 0.5
-# Neighbours this close in temperature and in ln ν may be out of order through scatter alone.
-_SCATTER_K, _SCATTER = 5.0, 0.05
-_MOST_REPEAT_PCT = 10  # from their mean; no laboratory scatters more
 _LAB_RANGE_C, _COLDEST_LIQUID_C, _HIGHEST_POUR_C = (-70, 205), -150, 130
 _LEAST_KELVIN, _THICKEST_WHEN_HOT = 230, 3
+_NUMBER_COLUMNS = (*READINGS, *PROPERTIES, *STATED_RANGE, *LIVE_OIL)
 _KEY_SPAN = 2048.0  # wider than any possible range of temperature
-_READINGS_DISAGREE = warning("readings differ", "The cP and cSt readings disagree with the density; cSt is used.")
+_READINGS_DISAGREE = warning(
+    "readings differ", "The readings in cP and in cSt disagree, given the oil's density. Those in cSt are used."
+)
 _ODD_POUR_POINT = warning(
     "odd temperature", "A pour point of {pour_point_c} is higher than any oil's. Is it in kelvin or °F?"
 )
-_NOT_REPEATS = warning(
-    "repeats",
-    "Readings at one temperature lie up to {scatter:.0f} % from their mean, which is too far for repeats. They are "
-    "averaged: check that they are of one oil, and that none is a limit.",
+_NO_DENSITY_TO_MIX = warning(
+    "unused", "Some readings are not used, because cP and cSt cannot be compared without a density. Add the gravity."
 )
-_NO_DENSITY_TO_MIX = warning("unused", "Without a density, cP and cSt do not mix: some readings are not used.")
+_UNREAD = (
+    "The file states a viscosity that could not be read: {line}. Any estimate for this oil ignores it, and may be "
+    "wrong by a factor of several. Enter that viscosity yourself, with its unit and its temperature."
+)
 
 
-@dataclass(frozen=True)
+class Disputed(NamedTuple):
+    """The readings that were left out because they disagree with others of the same oil."""
+
+    oil: Array
+    temperature_c: Array
+    viscosity: Array
+
+
+@dataclass(frozen=True, eq=False)
 class Oils:
     """Per-oil arrays, and all readings in flat arrays sorted by oil and temperature."""
 
     names: Array
     properties: dict[str, Array]
     fraction: Array  # a fraction, not a crude
-    taken_as_crude: Array  # for want of a kind
-    dynamic: Array  # the readings are in cP, for want of a density
+    taken_as_crude: Array  # because no kind is stated
+    dynamic: Array  # the readings are in cP, because there is no density to convert them with
     usable: Array
     notes: RowNotes
     start: Array  # index of each oil's first reading
     count: Array
     temperature_c: Array
     viscosity: Array
+    range_pct: Array  # ± about a reading that is the middle of a stated range, and otherwise 0
     scatter: Array  # the largest departure, in ln ν, of repeats from their mean
+    disputed: Disputed
     gas: Gas
     fields: Array | None = None  # in small letters; None if the table has no such column
     named: bool = True  # whether the names are the user's own
@@ -77,6 +89,8 @@ def prepare(samples: pd.DataFrame, *, live: bool = False) -> Oils:
     oil, names = _identify(samples)
     notes = RowNotes(len(names))
     usable = np.ones(len(names), dtype=bool)
+    if "unread_viscosity" in samples:
+        _note_unread(samples, oil, notes)
     if "notes" in samples:
         given = samples["notes"].fillna("").to_numpy(dtype=object)
         rows = np.flatnonzero(given != "")
@@ -85,11 +99,11 @@ def prepare(samples: pd.DataFrame, *, live: bool = False) -> Oils:
             text = given[row] if isinstance(given[row], str) else str(given[row])
             for note in as_notes(text, severity=Severity.WARNING):
                 notes.add_each([oil[row]], [note])
-    columns = {name: _numbers(samples, name, oil, notes, usable) for name in (*READINGS, *PROPERTIES, *LIVE_OIL)}
+    columns = {name: _numbers(samples, name, oil, notes, usable) for name in _NUMBER_COLUMNS}
     absent = np.broadcast_to(np.nan, len(names))
     properties = {name: _per_oil(name, columns[name], oil, notes) if name in samples else absent for name in PROPERTIES}
     _reconcile_gravity(properties, notes)
-    fraction, taken_as_crude = _kinds(samples, oil, properties["tb_c"], notes, usable)
+    fraction, taken_as_crude = _kinds(samples, oil, properties, notes, usable)
     fields = _fields(samples["field"], oil, len(names)) if "field" in samples else None
     notes.add(properties["pour_point_c"] > _HIGHEST_POUR_C, _ODD_POUR_POINT, pour_point_c=properties["pour_point_c"])
     gas = Gas.absent(len(names))
@@ -97,13 +111,13 @@ def prepare(samples: pd.DataFrame, *, live: bool = False) -> Oils:
         bubble_point_bar = _per_oil("bubble_point_bar", columns["bubble_point_bar"], oil, notes)
         gas_sg = _per_oil("gas_sg", columns["gas_sg"], oil, notes)
         gas, atmospheric = split_readings(columns, oil, bubble_point_bar, gas_sg, notes)
-        oil, columns = oil[atmospheric], {name: columns[name][atmospheric] for name in READINGS}
+        oil, columns = oil[atmospheric], {name: columns[name][atmospheric] for name in (*READINGS, *STATED_RANGE)}
         if not live:
             note_set_aside(gas, notes)
-    oil, t, v, dynamic = _readings(columns, oil, properties["sg"], fraction, notes)
-    oil, t, v = _at_lab_temperatures(oil, t, v, notes)
-    oil, t, v, scatter = _falling(oil, t, v, notes)
-    count = np.bincount(oil, minlength=len(names))
+    owner, t, v, dynamic = _readings(columns, oil, properties["sg"], fraction, notes)
+    owner, t, v = _at_lab_temperatures(owner, t, v, notes)
+    kept_owner, kept_t, kept_v, scatter, is_disputed = agreeing_readings(owner, t, v, dynamic, notes)
+    count = np.bincount(kept_owner, minlength=len(names))
     return Oils(
         names=names,
         properties=properties,
@@ -114,13 +128,34 @@ def prepare(samples: pd.DataFrame, *, live: bool = False) -> Oils:
         notes=notes,
         start=count.cumsum() - count,
         count=count,
-        temperature_c=t,
-        viscosity=v,
+        temperature_c=kept_t,
+        viscosity=kept_v,
+        range_pct=_ranges(columns, oil, kept_owner * _KEY_SPAN + kept_t),
         scatter=scatter,
+        disputed=Disputed(owner[is_disputed], t[is_disputed], v[is_disputed]),
         gas=gas,
         fields=fields,
         named="sample" in samples,
     )
+
+
+def _note_unread(samples: pd.DataFrame, oil: Array, notes: RowNotes) -> None:
+    """Warn about each oil whose viscosity the reader could not use, unless the user has since given it a reading."""
+    is_reading = samples.reindex(columns=["viscosity_cst", "viscosity_cp"]).notna().any(axis=1).to_numpy()
+    lines = samples["unread_viscosity"].fillna("").astype(str).str.strip(" .").to_numpy(dtype=object)
+    rows = (lines != "") & ~np.isin(oil, oil[is_reading])
+    notes.add_each(oil[rows], (warning(UNREAD, _UNREAD, line=line) for line in lines[rows]))
+
+
+def _ranges(columns: dict[str, Array], oil: Array, keys: Array) -> Array:
+    """The stated range of each reading that was kept. `keys` has those readings' oils and temperatures."""
+    rows = np.flatnonzero(columns["viscosity_range_pct"] > 0)
+    stated = oil[rows] * _KEY_SPAN + columns["temperature_c"][rows]
+    reading = np.searchsorted(keys, stated - SAME_TEMPERATURE_K)
+    was_kept = reading < np.searchsorted(keys, stated + SAME_TEMPERATURE_K)
+    range_pct = np.zeros(len(keys))
+    np.maximum.at(range_pct, reading[was_kept], columns["viscosity_range_pct"][rows[was_kept]])
+    return range_pct
 
 
 def _fields(column: pd.Series, oil: Array, size: int) -> Array:
@@ -138,8 +173,8 @@ def _check_columns(samples: pd.DataFrame) -> None:
         raise InputError(f"samples is a {type(samples).__name__}. Give a DataFrame, as read_samples returns.")
     if samples.columns.has_duplicates:
         raise InputError(f"The column {samples.columns[samples.columns.duplicated()][0]!r} appears twice. Keep one.")
-    vocabulary = ["sample", "kind", "field", "notes", *READINGS, *PROPERTIES, *LIVE_OIL]
-    if not any(name in samples for name in (*READINGS, *PROPERTIES)):
+    vocabulary = ["sample", "kind", "field", "notes", "unread_viscosity", *_NUMBER_COLUMNS]
+    if not any(name in samples for name in (*READINGS, *PROPERTIES, "unread_viscosity")):
         raise InputError(f"No known column among {list(samples.columns)}. Use these names: {', '.join(vocabulary)}.")
     given = samples.columns.tolist()
     absent = [name for name in vocabulary if name not in given]
@@ -195,7 +230,7 @@ def _per_oil(name: str, values: Array, oil: Array, notes: RowNotes) -> Array:
     np.fmin.at(low, oil[given], values[given])
     np.fmax.at(high, oil[given], values[given])
     differ = high - low > (0.002 if name in ("sg", "gas_sg") else 0.5)
-    wording = "{low:name} varies between rows, from {low:number} to {high}; the middle is used."
+    wording = "{low:name} varies between rows, from {low:number} to {high}. The middle value is used."
     for row in np.flatnonzero(differ).tolist():
         ends = {"low": Amount(name, low[row]), "high": Amount(name, high[row])}
         notes.add_each([row], [warning("rows differ", wording, **ends)])
@@ -205,15 +240,17 @@ def _per_oil(name: str, values: Array, oil: Array, notes: RowNotes) -> Array:
 def _reconcile_gravity(properties: dict[str, Array], notes: RowNotes) -> None:
     sg, api = properties["sg"], properties["api"]
     implied = api_from_sg(sg)
-    clash = warning("gravities differ", "API {api:g} contradicts SG {sg:g} (API {implied:.1f}); SG is used.")
+    clash = warning("gravities differ", "API {api:g} contradicts SG {sg:g} (API {implied:.1f}). The SG is used.")
     notes.add(abs(implied - api) > 1, clash, api=api, sg=sg, implied=implied)
     properties["sg"] = np.where(np.isnan(sg), sg_from_api(api), sg)
     properties["api"] = api_from_sg(properties["sg"])
 
 
-def _kinds(samples: pd.DataFrame, oil: Array, tb_c: Array, notes: RowNotes, usable: Array) -> tuple[Array, Array]:
+def _kinds(
+    samples: pd.DataFrame, oil: Array, properties: dict[str, Array], notes: RowNotes, usable: Array
+) -> tuple[Array, Array]:
     """Which oils are fractions, and which are crudes only because nothing says otherwise."""
-    stated = np.zeros((2, len(tb_c)), dtype=bool)
+    stated = np.zeros((2, len(notes)), dtype=bool)
     if "kind" in samples:
         codes, kinds = pd.factorize(samples["kind"])
         for code, kind in enumerate(kinds):
@@ -226,11 +263,13 @@ def _kinds(samples: pd.DataFrame, oil: Array, tb_c: Array, notes: RowNotes, usab
                 notes.add(rows, warning("unknown kind", wording, given=repr(kind)))
                 usable[rows] = False
     both = stated[0] & stated[1]
-    notes.add(both, warning("unknown kind", "kind is both crude and fraction. Give one."))
+    notes.add(both, warning("unknown kind", "This oil's rows call it both a crude and a fraction. Give one kind."))
     usable &= ~both
     unstated = ~stated.any(axis=0) & usable
-    assumed = unstated & ~np.isnan(tb_c)
-    notes.add(assumed, minor("kind assumed", "Taken as a fraction, because it has a {tb_c:name} and no kind."))
+    boils = unstated & ~np.isnan(properties["tb_c"])
+    notes.add(boils, minor("kind assumed", "Taken as a fraction, because it has a {tb_c:name} and no stated kind."))
+    # Only lubricants and their base oils are given a viscosity index, and the models for crudes do not suit them.
+    assumed = boils | (unstated & ~np.isnan(properties["viscosity_index"]))
     return stated[1] | assumed, unstated & ~assumed
 
 
@@ -274,45 +313,10 @@ def _at_lab_temperatures(oil: Array, t: Array, v: Array, notes: RowNotes) -> tup
             guess, meant_c = "Is it in °F, and so {meant_c}?", celsius(degrees)
         else:
             guess, meant_c = "Was it {meant_c}, labelled as kelvin?", degrees + KELVIN
-        verdict = "cannot be right, and is not used. " if unused else "is outside what labs use. "
+        verdict = "cannot be right, and is not used. " if unused else "is outside the temperatures that labs use. "
         wording = "A reading at {given_c} " + verdict + guess
         messages.append(warning("odd temperature", wording, given_c=degrees, meant_c=meant_c))
     notes.add_each(oil[rows], messages)
     keep = np.ones(len(t), dtype=bool)
     keep[rows[impossible]] = False
     return oil[keep], t[keep], v[keep]
-
-
-def _falling(oil: Array, t: Array, v: Array, notes: RowNotes) -> tuple[Array, Array, Array, Array]:
-    """Average repeats, and set aside the readings of any oil that does not thin as it warms."""
-    scatter = np.zeros(len(notes))
-    ln_v = np.log(v)
-    weight: Array = np.ones(len(v))
-    merged = np.zeros(len(scatter), dtype=bool)
-    while True:
-        same, warmer, rise = np.diff(oil) == 0, np.diff(t), np.diff(ln_v)
-        joins = same & (warmer < SAME_TEMPERATURE_K)
-        if not joins.any():
-            joins = same & (warmer <= _SCATTER_K) & (rise >= 0) & (rise <= _SCATTER)
-        if not joins.any():
-            break
-        merged[oil[1:][joins]] = True
-        first = np.r_[True, ~joins]
-        group = first.cumsum() - 1
-        total = np.bincount(group, weight)
-        mean = np.bincount(group, weight * ln_v) / total
-        np.maximum.at(scatter, oil, abs(ln_v - mean[group]))
-        oil, t, ln_v, weight = oil[first], np.bincount(group, weight * t) / total, mean, total
-    repeats = minor("repeats", "Repeat readings are averaged; they lie within {scatter:.1f} % of their mean.")
-    scatter_pct = np.round(100 * np.expm1(scatter), 1)
-    notes.add(merged & (scatter_pct <= _MOST_REPEAT_PCT), repeats, scatter=scatter_pct)
-    notes.add(scatter_pct > _MOST_REPEAT_PCT, _NOT_REPEATS, scatter=scatter_pct.round())
-    wrong = np.flatnonzero(same & (rise >= 0))
-    wording = (
-        "Viscosity rises or stays level with temperature from {from_c:number} to {to_c}, so no curve is "
-        "fitted and the readings are not used. Check them."
-    )
-    notes.add_each(oil[wrong], (warning("rising", wording, from_c=t[i], to_c=t[i + 1]) for i in wrong))
-    keep = ~np.isin(oil, oil[wrong])
-    scatter[oil[wrong]] = 0
-    return oil[keep], t[keep], np.exp(ln_v[keep]), scatter

@@ -5,19 +5,28 @@ from dataclasses import dataclass, fields
 
 import numpy as np
 
+from viscnb.analysis.estimation.odd_readings import WALTHER_SLOPE
 from viscnb.analysis.estimation.oils import Oils
 from viscnb.physics.density import api_from_sg
 from viscnb.physics.walther import chart_x, chart_y
 from viscnb.quantities import Array
 
-WALTHER_SLOPE = -3.7  # of a typical oil on the D341 chart
 # Where a query lies relative to its readings. One with no readings counts as between.
 COLDER, BETWEEN, WARMER = range(3)
 STEEPEST_LIQUID = -6.5  # steeper readings hold wax, which melts on warming
 _STEEPEST_GELLING = -10.0  # colder than such readings, the records' oils go on at about this slope
 FITTED_C = (0, 100)  # the temperatures of the records
 
-_OF_THE_OIL = ("sg", "resins_pct", "asphaltenes_pct", "pour_point_c", "yield_300c_pct", "wax_pct", "tb_c")
+_OF_THE_OIL = (
+    "sg",
+    "resins_pct",
+    "asphaltenes_pct",
+    "pour_point_c",
+    "yield_300c_pct",
+    "wax_pct",
+    "tb_c",
+    "viscosity_index",
+)
 # Extrapolation takes its slope over at least this span if it can, so that scatter does not steer it.
 _BASELINE_K = 15.0
 # Below this span the measured slope fades into the usual one.
@@ -37,6 +46,7 @@ class Queries:
     wax_pct: Array
     resins_pct: Array
     asphaltenes_pct: Array
+    viscosity_index: Array
     scatter: Array  # of the oil's repeated readings, in ln ν
     side: Array
     ref_temperature_c: Array  # the nearest reading; between two, the colder

@@ -100,7 +100,7 @@ def _make_trial(dataset: str, readings: pd.DataFrame, task: str, method: str) ->
     """Every question that the task can put to these oils.
 
     One reading: each ordered pair at least 10 K apart. Two or more: each reading left out in turn.
-    Questions that `estimate` would not answer by this method, as when the readings rise, are dropped.
+    A question is dropped if `estimate` would answer it by another method, or if its given readings disagree.
     """
     hidden = readings.dropna(subset="viscosity_cst").reset_index(drop=True)
     told = ["kind", *(name for name in TASKS[task].properties if name in hidden)]
@@ -119,6 +119,7 @@ def _make_trial(dataset: str, readings: pd.DataFrame, task: str, method: str) ->
             hidden = hidden.loc[asked[apart]].reset_index(drop=True)
     oils = prepare(shown)
     oil = np.flatnonzero(choose_methods(oils) == list(METHODS).index(method))
+    oil = np.setdiff1d(oil, oils.disputed.oil)
     hidden = hidden.loc[oils.names[oil].astype(int)].reset_index(drop=True)
     queries = build_queries(oils, oil, hidden["temperature_c"].to_numpy(dtype=float))
     return Trial(dataset, task, method, hidden, queries)

@@ -3,15 +3,16 @@
 Each method has two sets of terms. Without readings, they are for below and above the estimate. With readings, they are
 for a curve that is steeper than estimated, and one that is flatter.
 
-Neither end of a band may rise with temperature, or fall as a reading thickens. So a term that grows in the cold never
-widens the low end, and a term that grows with the reading widens only the high end. `LIMITS` keeps their signs.
+Neither end of an interval may rise with temperature, or fall as a reading thickens. So a term that grows in the cold
+never widens the low end, and a term that grows with the reading widens only the high end. `LIMITS` keeps their signs.
 A calibration stores a coefficient per term name, so the meaning of a released name is fixed.
 """
 
 import numpy as np
 
 from viscnb.analysis.estimation.correlations import Terms, watson_k
-from viscnb.analysis.estimation.queries import BETWEEN, COLDER, WALTHER_SLOPE, WARMER, Queries
+from viscnb.analysis.estimation.odd_readings import WALTHER_SLOPE
+from viscnb.analysis.estimation.queries import BETWEEN, COLDER, WARMER, Queries
 from viscnb.analysis.estimation.smooth_steps import colder_than, gravity_scale, lightness, ramp, step
 from viscnb.physics.walther import chart_x, chart_y
 from viscnb.quantities import Array
@@ -38,7 +39,7 @@ LIMITS = {
 
 
 def _thickness(height: Array) -> Array:
-    """About ln ln(ν + 2). With a coefficient of −1, a band is equally wide in ln ν for thin and thick oils."""
+    """About ln ln(ν + 2). With a coefficient of −1, an interval is equally wide in ln ν for thin and thick oils."""
     return ramp(2 * height) / 2
 
 
@@ -70,7 +71,12 @@ def heaviness(queries: Queries) -> Array:
     by_properties = np.fmax(step((queries.tb_c - _RESIDUAL_TB_C) / 15), step((queries.sg - _RESIDUAL_SG) / 0.01))
     at_20c = chart_y(queries.ref_viscosity_cst) + WALTHER_SLOPE * (chart_x(20) - chart_x(queries.ref_temperature_c))
     by_reading = step((at_20c - _RESIDUAL_Y) / 0.3)
-    return np.where(np.isnan(by_properties), by_reading, by_properties)
+    return np.select([is_lubricant(queries), np.isnan(by_properties)], [0, by_reading], by_properties)
+
+
+def is_lubricant(queries: Queries) -> Array:
+    """A lubricant is thick, but its wax has been removed. A cut of a crude can have an index too, and still be waxy."""
+    return queries.fraction & ~np.isnan(queries.viscosity_index) & np.isnan(queries.tb_c)
 
 
 def _residual_fuel_terms(queries: Queries) -> Terms:
