@@ -1,3 +1,5 @@
+import inspect
+
 import fluids
 import numpy as np
 import pandas as pd
@@ -37,6 +39,30 @@ def test_the_power_interval_holds_every_viscosity_even_across_the_transition():
     assert [row["low_kw"], row["high_kw"]] == pytest.approx([every.min(), every.max()], rel=1e-3)
     assert "interval reaches the transition" in row["notes"]
     assert "In the laminar–turbulent transition" in pipe_flow(200, 900, 600, 400, 50)["notes"][0]
+
+
+@pytest.mark.parametrize("missing", [np.nan, [5, np.nan]])
+@pytest.mark.parametrize("name", inspect.signature(pipe_flow).parameters)
+def test_nan_is_refused_by_name(name, missing):
+    pipe = {"viscosity_cst": 10, "density_kg_m3": 900, "flow_m3_h": 100, "diameter_mm": 400, "length_km": 5}
+    with pytest.raises(InputError, match=f"^{name} = nan.* Give a number"):
+        pipe_flow(**pipe | {name: missing})
+
+
+def test_the_regime_is_laminar_exactly_where_the_head_is():
+    table = pipe_flow(np.linspace(200, 300, 101), 900, 600, 400, 50)
+    poiseuille_m = 32 * table["viscosity_cst"] * 1e-6 * 50_000 * table["velocity_m_s"] / (9.80665 * 0.4**2)
+    assert list(table["regime"] == "laminar") == list(np.isclose(table["darcy_head_m"], poiseuille_m))
+    laws_differ = table["darcy_head_m"] > 1.2 * table["leibenzon_head_m"]
+    assert list(table["notes"].str.contains("Leibenzon")) == list(laws_differ)
+
+
+def test_a_network_never_answers_nan():
+    with pytest.raises(InputError, match="efficiency = nan"):
+        gathering_network(OILS, SUPPLIES, PIPES, 20, efficiency=np.nan)
+    with pytest.raises(InputError, match="no viscosity in the pipe from 'North pad'"):
+        gathering_network(OILS.drop(columns="wax_pct"), SUPPLIES, PIPES, 20, "additive")
+    assert gathering_network(OILS, SUPPLIES, PIPES, 20, "additive")["power_kw"].gt(0).all()
 
 
 def test_no_flow_and_impossible_pipes():

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from viscnb.errors import InputError
-from viscnb.inputs import check, check_all
+from viscnb.inputs import as_floats, check, check_all
 from viscnb.line.plausibility import implausible
 from viscnb.notes import RowNotes, minor, notes_table, refusal
 from viscnb.physics import friction
@@ -52,13 +52,13 @@ def pipe_flow(
     -------
     DataFrame
         A row per element: `viscosity_cst`, `velocity_m_s`, `reynolds`, `regime`, `leibenzon_head_m`, `darcy_head_m`,
-        `pressure_drop_bar`, `power_kw`, `low_kw`, `high_kw` and `notes`. Pressure drop and shaft power follow
-        Darcy–Weisbach. The ends are the least and greatest power for any viscosity in the interval.
+        `pressure_drop_bar`, `power_kw`, `low_kw`, `high_kw` and `notes`. The regime, pressure drop and shaft power
+        follow Darcy–Weisbach. The ends are the least and greatest power for any viscosity in the interval.
 
     Raises
     ------
     InputError
-        If a value is impossible, or the viscosity is outside its own interval.
+        If a value is impossible or NaN, or the viscosity is outside its own interval.
 
     Examples
     --------
@@ -73,7 +73,11 @@ def pipe_flow(
         "roughness_mm": roughness_mm,
         "efficiency": efficiency,
     }
+    for name, value in given.items():
+        _refuse_nan(name, value, "Give a number, or leave that row out.")
     for name, bound in (("low_cst", low_cst), ("high_cst", high_cst)):
+        if bound is not None:
+            _refuse_nan(name, bound, f"Give a number, or leave {name} out if the viscosity has no interval.")
         given[name] = np.nan if bound is None else check("viscosity_cst", bound)
     cst, rho, flow, bore, km, rough, efficiency, low, high = map(
         np.ravel, np.broadcast_arrays(*check_all(given).values())
@@ -91,7 +95,9 @@ def pipe_flow(
     k = rough / 1000
     nu = cst * 1e-6
     re = friction.reynolds(q, d, nu)
-    regime = friction.regime(re, k / d)
+    # The regime is that of the pressure drop. Darcy's friction turns turbulent a little sooner than Leibenzon's does.
+    laws_differ = (re >= friction.LAMINAR_UNTIL) & (re < friction.LAMINAR_LIMIT)
+    regime = friction.regime(np.where(laws_differ, friction.LAMINAR_LIMIT, re), k / d)
 
     def power_kw(head: Array) -> Array:
         return rho * friction.GRAVITY * head * q / efficiency / 1000
@@ -103,6 +109,7 @@ def pipe_flow(
     start, end = friction.TRANSITION
     inside = (re >= start) & (re <= end)
     notes.add(inside, friction.IN_TRANSITION)
+    notes.add(laws_differ, minor("two laws", "Leibenzon's head is lower because it still treats this flow as laminar."))
     notes.add(
         ~inside & (re * cst / low >= start) & (re * cst / high <= end),
         minor("transition", "The viscosity interval reaches the transition."),
@@ -119,7 +126,7 @@ def pipe_flow(
             "viscosity_cst": cst,
             "velocity_m_s": velocity,
             "reynolds": re,
-            "regime": np.select([np.isnan(re + k), re == 0], ["", "no flow"], friction.REGIMES[regime]),
+            "regime": np.where(re == 0, "no flow", friction.REGIMES[regime]),
             "leibenzon_head_m": friction.leibenzon(q, d, length, nu, k),
             "darcy_head_m": head,
             "pressure_drop_bar": drop_bar,
@@ -130,6 +137,13 @@ def pipe_flow(
         }
     )
     return table if index is None else table.set_axis(index)
+
+
+def _refuse_nan(name: str, value: Any, fix: str) -> None:
+    missing = np.isnan(as_floats(name, value))
+    if missing.any():
+        place = f" at position {missing.argmax()}" if missing.ndim else ""
+        raise InputError(f"{name} = nan{place} is not a number. {fix}")
 
 
 def check_roughness(roughness_mm: Array, diameter_mm: Array) -> None:

@@ -120,7 +120,8 @@ def gathering_network(
     Raises
     ------
     InputError
-        If the pipes do not form a tree with one outlet, an oil has no gravity, or a value is impossible.
+        If the pipes do not form a tree with one outlet, an oil has no gravity, the rule gives no viscosity in a pipe,
+        or a value is impossible or NaN.
 
     Examples
     --------
@@ -141,20 +142,27 @@ def gathering_network(
     parts = oils.components(t)
     oils.require_gravities()
 
-    # An idle pipe gets a stand-in blend, so that the arithmetic goes through; it is blanked below.
+    # A pipe with no flow has no blend. Give it equal shares for the calculation, and clear its results below.
     idle = total == 0
     shares = np.where(idle[:, None], 1, flows)
     viscosity, low, high = parts.mix(rule, shares, "volume")
+    remarks = [[] if idle[row] else parts.remarks(rule, shares[row], "volume", row) for row in range(len(t))]
+    if np.isnan(viscosity).any():
+        row = int(np.isnan(viscosity).argmax())
+        raise InputError(
+            f"The {rule} rule gives no viscosity in the pipe from {pipes['from'][row]!r}. Check its temperature and "
+            f"its oils, or choose another rule. {NoteText(as_notes(*remarks[row]))}"
+        )
     sg = parts.mean("sg", shares, "volume", "volume")
     rho = density(t, sg, parts.fraction.all())
     mass_kg_h = total * sg * WATER_KG_M3
     bore, length, roughness = (pipes[name].to_numpy() for name in ("diameter_mm", "length_km", "roughness_mm"))
-    friction = pipe_flow(viscosity, rho, mass_kg_h / rho, bore, length, roughness, efficiency, low, high)
+    interval = () if np.isnan(low + high).any() else (low, high)  # the additive method gives none
+    friction = pipe_flow(viscosity, rho, mass_kg_h / rho, bore, length, roughness, efficiency, *interval)
     blends = [
         ", ".join(f"{name} {100 * f / row.sum():.3g} %" for name, f in zip(names, row, strict=True) if f)
         for row in flows
     ]
-    remarks = [[] if idle[row] else parts.remarks(rule, shares[row], "volume", row) for row in range(len(t))]
     table = pipes.assign(
         blend=blends,
         flow_m3_h=total,

@@ -67,7 +67,8 @@ def network_figure(sections: pd.DataFrame) -> Figure:
         (x0, y0), (x1, y1) = places[row["from"]], places[row["to"]]
         color = _COLORS.get(row["regime"], GREY)
         width = 1.5 + 4 * row["flow_m3_h"] / (sections["flow_m3_h"].max() or 1)
-        (handles[row["regime"]],) = ax.plot([x0, x1 - 0.2, x1], [y0, y0, y1], color=color, linewidth=width)
+        regime = f"turbulent, {row['regime']}" if row["regime"] in REGIMES[1:] else row["regime"]
+        (handles[regime],) = ax.plot([x0, x1 - 0.2, x1], [y0, y0, y1], color=color, linewidth=width)
         label = (
             f"{row['flow_m3_h']:.4g} m³/h, {row['viscosity_cst']:.3g} cSt\n{row['power_kw']:.3g} kW"
             if row["flow_m3_h"]
