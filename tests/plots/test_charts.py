@@ -2,6 +2,7 @@ import io
 import json
 
 import numpy as np
+import pandas as pd
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
@@ -9,12 +10,15 @@ from matplotlib.path import Path
 from plotly import graph_objects
 
 from viscnb import gathering_network
+from viscnb.analysis.estimation.oils import prepare
+from viscnb.analysis.scoreboard import headline
 from viscnb.io.bundled import dataset
 from viscnb.line.network_chart import network_figure
 from viscnb.physics.registry import MODELS
 from viscnb.plots import Band, Bars, Chart, Guide, Line, Points, Region, figure, style
 from viscnb.plots.browser import plotly_spec
 from viscnb.plots.layout import fit_axis, plain
+from viscnb.plots.oil_charts import BEST_PUBLISHED, oil_chart
 
 T = np.linspace(0, 80, 30)
 V = 900 * np.exp(-T / 15)
@@ -117,3 +121,15 @@ def test_the_network_diagram_names_every_node():
     fig = network_figure(gathering_network(*tables, 20))
     fig.savefig(io.BytesIO())
     assert {*tables[2]["from"], "Terminal"} <= {text.get_text() for text in fig.axes[0].texts}
+
+
+def test_an_oils_chart_names_only_the_best_published_models():
+    oils = prepare(pd.DataFrame({"sg": 0.868, "temperature_c": [20, 40], "viscosity_cst": [18.6, 9.55]}))
+    lines = [layer for layer in oil_chart(oils, np.array([10.0])).layers if isinstance(layer, Line) and layer.minor]
+    assert {line.label for line in lines} == {"Glasø", "The −3.7 rule", "ASTM D341", "other models", ""}
+    assert set(BEST_PUBLISHED) <= set(headline(dataset("scoreboard"))["best_published"])
+
+
+def test_a_line_is_drawn_without_markers():
+    (ax,) = figure(Chart([Line([0, 1], [1, 2], **style("twu"))])).axes
+    assert [line.get_marker() for line in ax.lines] == ["None"]

@@ -21,12 +21,15 @@ from viscnb.units import METRIC, Units
 
 __all__ = ["dilution_chart", "oil_chart", "plotted_span", "power_chart"]  # what users' notebooks import from here
 _MOST_HISTORY_POINTS = 400
+_MOST_NAMED = 3  # published models in a legend
+# On the scoreboard, these do best from a gravity, from a boiling point, from one reading and from two.
+BEST_PUBLISHED = ("glaso", "twu", "aboul_seoud_one_point", "d341")
 
 
 def oil_chart(
     oils: Oils, asked_c: Array, past: Oils | None = None, units: Units = METRIC, published: bool = True
 ) -> Chart:
-    """The first oil's curve, band and readings, with its history and the published models that apply."""
+    """The first oil's curve, interval and readings, with its history and the published models that apply."""
     known_t, known_v = oils.temperature_c[: oils.count[0]], oils.viscosity[: oils.count[0]]
     low_c, high_c = plotted_span(oils, asked_c)
     t = np.union1d(np.linspace(low_c, high_c, 50), np.r_[known_t, asked_c])
@@ -50,9 +53,22 @@ def oil_chart(
     if low_c < pour_c:
         layers.append(Guide(x=shown(pour_c), label="pour point", color=RED))
     if published:
-        for name, (values, inside) in published_curves(oils, t).items():
-            layers.append(Line(shown(t), values, title(name), supported=inside, minor=True, **style(name)))
+        layers += _published_lines(shown(t), published_curves(oils, t))
     return Chart(layers, units.label("temperature_c"), f"Viscosity ({unit})", oils.names[0], log="y")
+
+
+def _published_lines(x: Array, curves: dict[str, tuple[Array, Array]]) -> list[Layer]:
+    """Three models by name, the best ones first. The others are grey, and are drawn only within their ranges."""
+    names = sorted(curves, key=lambda name: (name not in BEST_PUBLISHED, -curves[name][1].sum()))
+    lines: list[Layer] = []
+    for place, name in enumerate(names):
+        values, inside = curves[name]
+        if place < _MOST_NAMED:
+            lines.append(Line(x, values, title(name), supported=inside, minor=True, **style(name)))
+        elif inside.any():
+            label = "other models" if place == _MOST_NAMED else ""
+            lines.append(Line(x, np.where(inside, values, np.nan), label, "#BBBBBB", minor=True))
+    return lines
 
 
 def comparison_chart(oils: Oils, asked_c: Array, past: Oils | None = None, units: Units = METRIC) -> Chart:
@@ -115,10 +131,9 @@ def dilution_chart(parts: Components, basis: str, rule: str, limit_cst: float, d
     """
     pct = np.linspace(0, 100, 101)
     curves = dilution_curves(parts, pct, basis)
-    labels = {name: title(name) for name in curves} | {"bingham": "Bingham (unfit if unlike)"}
-    layers: list[Layer] = [Line(pct, values[0], labels[name], **style(name)) for name, values in curves.items()]
+    layers: list[Layer] = [Line(pct, values[0], title(name), **style(name)) for name, values in curves.items()]
     layers += [
-        Band(pct, curves[rule][1], curves[rule][2], "oils' intervals"),
+        Band(pct, curves[rule][1], curves[rule][2], "the oils' uncertainty"),
         Guide(y=limit_cst, label="limit"),
         Points(
             diluent_pct, parts.mix(rule, np.array([100 - diluent_pct, diluent_pct]), basis)[0], "your blend", **ASKED
@@ -140,7 +155,7 @@ def power_chart(flow_m3_h: Array, friction: pd.DataFrame, duty: tuple[float, Any
             style(0)["color"],
             minor=True,
         ),
-        Band(flow_m3_h, friction["low_kw"].to_numpy(), friction["high_kw"].to_numpy(), "oils' intervals"),
+        Band(flow_m3_h, friction["low_kw"].to_numpy(), friction["high_kw"].to_numpy(), "the oils' uncertainty"),
         Points(flow_m3_h[changing], power[changing], "transition", style(4)["color"], "."),
         Points(*duty, "your flow", **ASKED),
     ]

@@ -9,9 +9,10 @@ from viscnb.widgets import controls
 from viscnb.widgets.panel import Panel, View
 
 _GLOSSARY = {
-    "Known": "what the model is told of the oil.",
+    "Known": "what each model is told about the oil.",
     "Liquid": "a reading at least 10 K (18 °F) above the oil's pour point, or of an oil whose pour point is not known.",
-    "Bias": "the median of the signed errors; above zero means too viscous.",
+    "Bias": "the median of the errors with their signs. Above zero, the model's viscosities are too high.",
+    "No value, or inf": "the model gives no value for many of these readings, and each counts as an infinite error.",
     "Readings": "how many were scored. A model that needs more inputs is scored on fewer, so compare it with the last "
     "column, which is viscnb on the same readings.",
 }
@@ -49,7 +50,7 @@ def scores_panel(scores: pd.DataFrame, dataset: str, task: str, subset: str = "a
 
     def options(column: str, **chosen: str) -> dict[str, str]:
         values = (row[column] for row in slices if chosen.items() <= row.items())
-        return {value: _WORDS.get(value, value) for value in values}
+        return {value: _WORDS.get(value, title(value) if " " in value else value) for value in values}
 
     def compute(dataset: str, task: str, subset: str, statistic: str) -> View:
         table = ranking(scores, dataset, task, subset)

@@ -1,4 +1,4 @@
-"""Put every question to every model, and sum up the errors."""
+"""Hide each reading in turn, let every model predict it, and sum up the errors."""
 
 from collections.abc import Iterator
 
@@ -19,7 +19,7 @@ from viscnb.io.oil_records import SOURCE_NAMES, Records
 from viscnb.physics.registry import MODELS
 from viscnb.quantities import Array
 
-_FEWEST_READINGS = 5  # fewer would be closer to a record than to a statistic
+_FEWEST_READINGS = 5  # a row with fewer readings would say more about one oil than about the model
 OURS = "viscnb"
 LIQUID, GELLED = "liquid", "near or below the pour point"
 DISTILLATE, HEAVY, ROUNDED = "distillate", "heavy or residual", "recorded to one digit"
@@ -81,7 +81,7 @@ def _score(trial: Trial, held_out: HeldOut) -> Iterator[dict[str, object]]:
     for model in MODELS.values():
         applies = model.applies(known)
         if model.for_one_temperature:
-            # A model for one temperature is not blamed for its silence at others.
+            # Score such a model only on the readings near its one temperature.
             applies &= abs(trial.queries.temperature_c - model.valid["temperature_c"][0]) <= 2.5
         if applies.any() and model.readings == METHODS[trial.method].readings:
             inside = model.inside(known)
@@ -93,9 +93,15 @@ def load_scores(records: Records | None) -> tuple[pd.DataFrame, str]:
     """The scoreboard, live if there are records, and a sentence on where it came from."""
     if records is None:
         count = load_calibration().about["records"]
-        return dataset("scoreboard"), f"From the shipped aggregates: {count:,} records, cross-validated by oil family."
+        return dataset("scoreboard"), f"These scores come with viscnb. They were computed on {count:,} records."
     try:
-        scores, how = scoreboard(records, *calibrate(records)), "refitted and cross-validated by oil family"
+        scores, how = (
+            scoreboard(records, *calibrate(records)),
+            "viscnb's methods were refitted to them and cross-validated.",
+        )
     except TooFewRecords:
-        scores, how = scoreboard(records, load_calibration()), "too few to refit, so the shipped calibration is scored"
-    return scores, f"Live, on {records.count:,} records: {how}."
+        scores, how = (
+            scoreboard(records, load_calibration()),
+            "They are too few to refit, so the shipped calibration is scored.",
+        )
+    return scores, f"These scores were computed just now, on {records.count:,} records. {how}"
