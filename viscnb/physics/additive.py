@@ -38,7 +38,7 @@ YIELD = (
 _VALEEV = {
     "reference": "Valeev, Tashbulatov and Barabanshchikova 2024",
     "kind": "crude",
-    "basis": "temperature as published; the rest viscnb's own, for ordinary pipeline crudes",
+    "basis": "the temperatures are the paper's; the other ranges are viscnb's own, for ordinary pipeline crudes",
 }
 _COMMON = {"temperature_c": (10, 50), "sg": (0.78, 0.95), "wax_pct": (0, 20)}
 _HEAVY_ENDS = _COMMON | {"resins_pct": (0, 35), "asphaltenes_pct": (0, 12)}
@@ -56,7 +56,7 @@ def _equations(table: Sequence[Sequence[float]], terms: str) -> str:
 
 
 def _interpolated(table: Sequence[Sequence[float]], temperature_c: Array, *terms: Array | float) -> Array:
-    """ln ν runs straight between the published temperatures, and straight on past the ends."""
+    """The viscosity, with ln ν interpolated between the published temperatures and extrapolated beyond them."""
     position = (temperature_c - TEMPERATURES_C[0]) / 10
     row = np.clip(np.floor(np.nan_to_num(position)), 0, len(table) - 2).astype(int)
     weight = position - row

@@ -16,7 +16,7 @@ _DECLARED = {
     "valid": {"tb_c": (60, 350), "sg": (0.65, 0.9), "temperature_c": (0, 150)},
     "basis": "viscnb's own: naphtha to gas oil, where Tb/Tc stays below the 0.8 that the acentric factor allows",
 }
-_NO_LIQUID = "methane is no liquid at the corresponding state"
+_NO_LIQUID = "methane is not a liquid at the corresponding state"
 CHUNG_A = (6.32402, 0.0012102, 5.28346, 6.62263, 19.7454, -1.89992, 24.2745, 0.79716, -0.23816, 0.068629)
 CHUNG_B = (50.4119, -0.0011536, 254.209, 38.0957, 7.63034, -12.5367, 3.44945, 1.11764, 0.067695, 0.34793)
 
@@ -76,7 +76,7 @@ def pedersen_cp(kelvin: Array, fluid: Critical, bar: float = BAR_PER_ATM) -> Arr
     """,
     reference="Ely and Hanley 1981, as Baltatu used it (constants from a secondary source)",
     unit="cP",
-    confirmed="physically only: within 5 % of CoolProp for hexane to dodecane. No worked example was found",
+    confirmed="no worked example was found, but it is within 5 % of CoolProp for hexane to dodecane",
     no_value=_NO_LIQUID,
     **_DECLARED,
 )
@@ -102,7 +102,7 @@ def ely_hanley(temperature_c: Array, tb_c: Array, sg: Array) -> Array:
     """,
     reference="Chung, Ajlan, Lee and Starling 1988 (constants from a secondary source)",
     unit="cP",
-    confirmed="to 2e-5 against CoolProp's own use of it. With true constants it is 22 % high for decane",
+    confirmed="it matches CoolProp's version to 0.002 %. The model itself is 22 % too high for pure decane",
     **_DECLARED,
 )
 def chung(temperature_c: Array, tb_c: Array, sg: Array) -> Array:
@@ -121,7 +121,7 @@ def chung(temperature_c: Array, tb_c: Array, sg: Array) -> Array:
     """,
     reference="Pedersen and Fredenslund 1987 (constants from a secondary source)",
     unit="cP",
-    confirmed="to 0.25 % against another program for hexane. For heavier liquids, methane's corresponding "
+    confirmed="it matches another program to 0.25 % for hexane. For heavier liquids, methane's corresponding "
     "temperature is below 91 K, and there the published programs disagree",
     no_value=_NO_LIQUID,
     **_DECLARED,

@@ -20,7 +20,7 @@ def _dead_oil(api: tuple[float, float], low_f: float, high_f: float) -> dict[str
     kind="crude",
     valid={"sg": (0.81, 0.84), "temperature_c": (40, 40)},
     basis="stated by the authors, for four Libyan fields",
-    no_value="the line is negative below SG 0.779, and says nothing at any other temperature",
+    no_value="the line is negative below SG 0.779, and gives no value at any other temperature",
 )
 def abdullah(sg: Array, temperature_c: Array | float = 40.0) -> Array:
     """Kinematic viscosity [cSt] of a Libyan crude at 40 °C.
@@ -49,11 +49,11 @@ def beal(temperature_c: Array, api: Array) -> Array:
 @model(
     equation=r"\mu = 10^x - 1,\quad x = 10^{3.0324 - 0.02023 API} F^{-1.163}",
     reference="Beggs and Robinson 1975",
-    no_value="the formula runs away in the cold",
+    no_value="the formula grows without limit in the cold",
     **_dead_oil((16, 58), 70, 295),
 )
 def beggs_robinson(temperature_c: Array, api: Array) -> Array:
-    """Dynamic viscosity [cP] of a dead oil. It runs away below 70 °F.
+    """Dynamic viscosity [cP] of a dead oil. Below 70 °F its values are far too high.
 
     >>> print(f"{beggs_robinson(celsius(137), api=22):.2f}")
     17.44
@@ -95,7 +95,7 @@ def egbogah(temperature_c: Array, api: Array) -> Array:
 @model(
     equation=r"\mu = 2.3511e7 F^{-2.10255} (\lg API)^{4.59388 \lg F - 22.82792}",
     reference="Petrosky and Farshad 1995 (constants from a secondary source)",
-    confirmed="to two digits, against that source's example",
+    confirmed="it matches that source's worked example to two digits",
     no_value="the oil is too cold or too dense for its logarithms",
     **_dead_oil((25.4, 46.1), 114, 288),
 )
@@ -128,7 +128,7 @@ def de_ghetto(temperature_c: Array, api: Array) -> Array:
     lg_f = np.log10(fahrenheit(temperature_c))
     extra_heavy = 1.90296 - 0.012619 * api - 0.61748 * lg_f
     heavy = 2.06492 - 0.0179 * api - 0.70226 * lg_f
-    # The slack keeps SG 1.000 on the first branch.
+    # The tolerance keeps an SG of exactly 1.000 on the first equation, despite rounding.
     return 10**10 ** np.where(api <= 10 + 1e-9, extra_heavy, heavy) - 1
 
 

@@ -154,10 +154,10 @@ def api_11a4_pair(tb_c: Array, watson_k: Array) -> tuple[Array, Array]:
     reference="API Technical Data Book, in Ahmed 2018",
     kind="fraction",
     valid={"tb_c": (celsius(150), celsius(1200)), "sg": (sg_from_api(75), sg_from_api(0)), "temperature_c": (0, 150)},
-    basis="boiling point and gravity as tested by the API; temperature viscnb's own",
+    basis="the API tested these boiling points and gravities; the range of temperature is viscnb's own",
 )
 def api_11a4(temperature_c: Array, tb_c: Array, sg: Array) -> Array:
-    """Kinematic viscosity [cSt] of a fraction: values at 100 and 210 °F, then ASTM D341.
+    """Kinematic viscosity [cSt] of a fraction at 100 and 210 °F. ASTM D341 gives any other temperature.
 
     >>> print(f"{api_11a4(C_210F, tb_c=celsius(598.7), sg=0.8585):.2f}")
     1.88
@@ -179,7 +179,7 @@ def abbott_pair(watson_k: Array, api: Array) -> tuple[Array, Array]:
     lg_100 += (0.17161 * k**2 + 10.9943 * api + 9.50663e-2 * api**2 - 0.860218 * k * api) / (gap_100 * clear)
     lg_210 = -0.463634 - 0.166532 * api + 5.13447e-4 * api**2 - 8.48995e-3 * k * api
     lg_210 += (8.0325e-2 * k + 1.24899 * api + 0.197680 * api**2) / (gap_210 * clear)
-    # Close to a pole the values leave the D341 chart long before they overflow.
+    # Near a pole the values grow without limit. Discard any that lie beyond the top of the D341 chart.
     on_chart = np.where(np.maximum(lg_100, lg_210) < 7.3, 1.0, np.nan)
     return 10 ** (lg_100 * on_chart), 10 ** (lg_210 * on_chart)
 
@@ -194,11 +194,11 @@ def abbott_pair(watson_k: Array, api: Array) -> tuple[Array, Array]:
     reference="Abbott, Kaufmann and Domash 1971",
     kind="fraction",
     valid=_range(450, (0.7, 0.95)),
-    basis="viscnb's own: naphtha to vacuum gas oil, well clear of both poles",
+    basis="viscnb's own: naphtha to vacuum gas oil, where neither denominator comes near zero",
     no_value="the gravity is near or past a pole (API = 4.78231 K − 50.3642 or 2.6296 K − 26.786)",
 )
 def abbott(temperature_c: Array, tb_c: Array, sg: Array) -> Array:
-    """Kinematic viscosity [cSt] of a fraction: values at 100 and 210 °F, then ASTM D341.
+    """Kinematic viscosity [cSt] of a fraction at 100 and 210 °F. ASTM D341 gives any other temperature.
 
     >>> print(f"{abbott(C_100F, tb_c=287.12, api=35):.2f}")
     3.82
@@ -223,7 +223,7 @@ def abbott(temperature_c: Array, tb_c: Array, sg: Array) -> Array:
     basis=_WIDE,
 )
 def twu(temperature_c: Array, tb_c: Array, sg: Array) -> Array:
-    """Kinematic viscosity [cSt] of a fraction: the n-alkane of equal boiling point, corrected for gravity.
+    """Kinematic viscosity [cSt] of a fraction, from that of the n-alkane with the same boiling point.
 
     Work from the last line upwards. n is the alkane's viscosity, and d is how far the oil's SG exceeds the alkane's.
     The result is the viscosity at 100 and 210 °F, from which ASTM D341 gives any other temperature.
@@ -231,7 +231,7 @@ def twu(temperature_c: Array, tb_c: Array, sg: Array) -> Array:
     >>> print(f"{twu(celsius(150), tb_c=celsius(750.5), sg=0.8964):.3f}")
     9.196
     """
-    # Products stand in for whole powers, which NumPy computes several times more slowly.
+    # Whole powers are written as products, because NumPy computes powers several times more slowly.
     tb = rankine(tb_c)
     tb3 = tb * tb * tb
     tb6 = tb3 * tb3
@@ -258,7 +258,7 @@ def twu(temperature_c: Array, tb_c: Array, sg: Array) -> Array:
     kind="fraction",
     valid=_range(350, (0.7, 0.9)),
     basis=_DISTILLATES,
-    confirmed="against no worked example",
+    confirmed="not confirmed: no worked example was found",
     no_value="its factor A is negative for heavy cuts",
 )
 def beg(temperature_c: Array, tb_c: Array, api: Array) -> Array:
@@ -288,7 +288,7 @@ def aboul_seoud(temperature_c: Array, tb_c: Array, sg: Array) -> Array:
     kind="fraction",
     valid={"tb_c": (250, 500), "sg": (0.8, 1), "temperature_c": (50, 50)},
     basis="viscnb's own: gas oil to vacuum gas oil. Only the equation for 50 °C was found",
-    confirmed="against no worked example. It gives 2.59 cSt for Ahmed's gas oil, which measured 2.506",
+    confirmed="no worked example was found. It gives 2.59 cSt for Ahmed's gas oil, which measured 2.506",
     no_value="the formula holds only at 50 °C, and only for a cut that is heavy enough to have at least 2.2 cSt",
 )
 def wakabayashi(tb_c: Array, sg: Array, temperature_c: Array | float = 50.0) -> Array:

@@ -62,7 +62,7 @@ def alkane_viscosity_cp(temperature_c: Array, carbon_number: Array) -> Array:
 
 
 def carbon_number(temperature_c: Array, viscosity_cp: Array) -> Array:
-    """The effective carbon number, 2 to 22, that matches one reading. Past 22 the fit turns over."""
+    """The effective carbon number, 2 to 22, that matches one reading. Above 22, the fit falls as N rises."""
     return invert(lambda n: alkane_viscosity_cp(temperature_c, n), viscosity_cp, 2, 22)
 
 
@@ -103,7 +103,7 @@ def van_velzen_alkane_cp(temperature_c: Array, carbon_number: Array) -> Array:
     kind="any",
     valid=_LIQUID | {"ref_viscosity_cst": (0.3, 5)},
     basis="viscnb's own: the viscosities of n-alkanes up to 20 carbons, where the equations end",
-    confirmed="physically only: within 7 % of Perry's values for hexane to eicosane. No source confirms B's constants",
+    confirmed="no source confirms B's constants, but it is within 7 % of Perry's values for hexane to eicosane",
     no_value="no carbon number from 3 to 20 matches the reading",
 )
 def van_velzen(temperature_c: Array, ref_temperature_c: Array, ref_viscosity_cst: Array, sg: Array) -> Array:

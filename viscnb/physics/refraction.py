@@ -9,7 +9,7 @@ from viscnb.physics.registry import model
 from viscnb.quantities import KELVIN, Array
 
 _INDEX_FALL_PER_K = 0.0004
-# The fluidity is a small difference of large terms. Below this, their error is most of what is left.
+# The fluidity 1/μ is a small difference between large terms. Below this value, it is mostly their error.
 _LEAST_FLUIDITY_PER_CP = 0.4
 
 
@@ -21,15 +21,15 @@ _LEAST_FLUIDITY_PER_CP = 0.4
     I_{20} = 2.3435e-2 \exp(7.029e-4 T_b + 2.468 SG - 10.273e-4 T_b SG) T_b^{0.0572} SG^{-0.72}
     """,
     reference="Riazi and Al-Otaibi 2001 (constants from a secondary source)",
-    confirmed="against no worked example",
+    confirmed="not confirmed: no worked example was found",
     kind="fraction",
     unit="cP",
     valid={"tb_c": (80, 230), "sg": (0.7, 0.9), "temperature_c": (20, 150)},
-    basis="viscnb's own: naphtha and kerosene, clear of the pole",
+    basis="viscnb's own: naphtha and kerosene, for which 1/μ stays well above zero",
     no_value="the cut is too heavy or too cold, and so near or past the pole at 1/μ = 0",
 )
 def riazi_al_otaibi(temperature_c: Array, tb_c: Array, sg: Array) -> Array:
-    """Dynamic viscosity [cP] of a light fraction. It has no value above 2.5 cP, where it nears a pole.
+    """Dynamic viscosity [cP] of a light fraction. It gives no value above 2.5 cP, where 1/μ nears zero.
 
     n is the refractive index, which the model estimates from the boiling point and gravity.
 

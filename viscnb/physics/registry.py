@@ -1,4 +1,4 @@
-"""The declaration of a model, from which menus, warnings, scores and the reference page derive."""
+"""How a model is declared. The menus, warnings, scores and reference page are all built from the declarations."""
 
 import re
 from collections.abc import Callable, Mapping
@@ -21,7 +21,7 @@ _BLOCK = 8192
 
 def warn_outside(who: str, name: str, values: Array, low: float, high: float) -> None:
     """Warn with the model, the value and the range if any value is outside it."""
-    # The slack lets a limit survive a change of unit.
+    # The tolerance keeps a value that is exactly on a limit inside it, after a change of unit.
     outside = (values < low - 1e-9) | (values > high + 1e-9)
     if outside.any():
         count = f" ({outside.sum()} of {outside.size} values)" if outside.size > 1 else ""

@@ -22,7 +22,7 @@ def effective_carbon_number(at_35c_cst: Array) -> Array:
 
 
 def segments(ecn: Array) -> Array:
-    """r = 0.6744 ECN + 0.4534: the UNIFAC volume of an n-alkane. Inferred; the thesis prints no line."""
+    """r = 0.6744 ECN + 0.4534: the UNIFAC volume of an n-alkane. We inferred it; the thesis omits it."""
     return 0.6744 * ecn + 0.4534
 
 
@@ -51,7 +51,7 @@ def _one_fraction(cut_tb_c: Array, cut_sg: Array, mole_fraction: Array) -> tuple
 _FROM_CUTS = {
     "kind": "fraction",
     "valid": {"cut_tb_c": (140, 340), "cut_sg": (0.75, 0.86), "temperature_c": (0, 150)},
-    "basis": "the cuts of the thesis; temperature viscnb's own",
+    "basis": "the cuts in Ahmed's thesis; the range of temperature is viscnb's own",
     "elementwise": False,
 }
 

@@ -93,7 +93,7 @@ def load_scores(records: Records | None) -> tuple[pd.DataFrame, str]:
     """The scoreboard, live if there are records, and a sentence on where it came from."""
     if records is None:
         count = load_calibration().about["records"]
-        return dataset("scoreboard"), f"These scores come with viscnb. They were computed on {count:,} records."
+        return dataset("scoreboard"), f"From the shipped scoreboard, which was computed on {count:,} records."
     try:
         scores, how = (
             scoreboard(records, *calibrate(records)),
