@@ -104,4 +104,4 @@ def load_scores(records: Records | None) -> tuple[pd.DataFrame, str]:
             scoreboard(records, load_calibration()),
             "They are too few to refit, so the shipped calibration is scored.",
         )
-    return scores, f"These scores were computed just now, on {records.count:,} records. {how}"
+    return scores, f"Live, on {records.count:,} records: the scores were computed in this run. {how}"
