@@ -28,7 +28,11 @@ POWERS = (0.75, 0.8, 0.85, 0.9, 0.95, 1.0)
 HELD = 0.92  # of the readings fitted, which leaves a margin over 90 % for other studies
 HEAVY_SG = 0.9
 SHARES_OF_GRAVITY = (0.6, 0.7, 0.75, 0.8, 0.9, 1.0)
-UNIT_WIDTHS = Constants(into_dead=1, light=1, heavy=1, kouzel=1, standing=1)
+STUDY_BIASES = np.arange(13) * 0.05
+# The allowance for a study's own bias lets the interval hold this share of the readings, in this share of the studies.
+HELD_IN_A_STUDY, STUDIES_SERVED = 0.85, 0.9
+BIAS = "bias of a study"
+UNIT_WIDTHS = Constants(into_dead=1, light=1, heavy=1, kouzel=1, between_studies=0, standing=1)
 
 
 def beggs_robinson(dead_cp, gas_sm3_sm3):
@@ -105,7 +109,7 @@ def unit_errors(pvt, bitumen, powers=POWERS):
     table = pd.concat([*tables, *(gas_free.assign(power=power, missing="") for power in powers)])
     error = np.log(table["estimate"] / table["viscosity_cp"]).abs()
     table = table.assign(error=error, share=error / np.log(table["high"] / table["estimate"]))
-    return pd.concat([table, gravity_shares(pvt)])
+    return pd.concat([table, gravity_shares(pvt), study_biases(pvt)])
 
 
 def gravity_shares(pvt):
@@ -121,9 +125,20 @@ def gravity_shares(pvt):
     return light.assign(share=least, known=GRAVITY, missing="")
 
 
+def study_biases(pvt):
+    """For each reading, the least allowance for its study's bias with which the interval would hold it."""
+    least = pd.Series(STUDY_BIASES[-1], predicted(pvt, LIVE, Constants()).index)
+    for bias in reversed(STUDY_BIASES):
+        table = predicted(pvt, LIVE, Constants(between_studies=bias))
+        least[table.index[table["viscosity_cp"].between(table["low"], table["high"])]] = bias
+    return pvt.loc[least.index].assign(share=least, known=BIAS, missing="")
+
+
 def fit(errors):
     """The power with the least mean error; then each width, from the readings on which it mostly acts."""
     of_gravity = errors.query(f"known == '{GRAVITY}'")["share"].quantile(0.9)
+    biases = errors.query(f"known == '{BIAS}'").groupby("sample")["share"]
+    between_studies = biases.quantile(HELD_IN_A_STUDY, "higher").quantile(STUDIES_SERVED, "higher")
     complete = errors[errors["missing"] == ""]
     power = complete.groupby(["power", "known"])["error"].mean().groupby("power").sum().idxmin()
     errors = errors[errors["power"] == power]
@@ -140,6 +155,7 @@ def fit(errors):
         "heavy": width(f"known == '{LIVE}' and sg >= {HEAVY_SG}"),
         "kouzel": width(f"known == '{LOWEST}'"),
         "of_gravity": of_gravity,
+        "between_studies": between_studies,
         # One factor serves whichever of the two is missing, so it is that of the worst case.
         "standing": (with_standing.quantile(HELD) / with_both.quantile(HELD)).max(),
     }

@@ -16,7 +16,7 @@ _ODD_BUBBLE_POINT = 2.5  # times Standing's. Mistaking scf/STB for Sm³/Sm³ mak
 _LOW_BAR = 10  # added to both, since low bubble points differ widely in ratio
 _SAME_TEMPERATURE_K = 5
 
-_GAS_FREE = minor("gas-free", "Taken as gas-free, since it has no {gor_sm3_sm3:name} or {bubble_point_bar:name}.")
+_GAS_FREE = minor("gas-free", "Taken as gas-free, because it has no {gor_sm3_sm3:name} or {bubble_point_bar:name}.")
 _BY_STANDING = minor(
     "standing",
     "Standing's correlation pairs {gor_sm3_sm3} of gas with a bubble point of {bubble_point_bar}, "
@@ -24,7 +24,7 @@ _BY_STANDING = minor(
 )
 _ZERO_OVERRULED = warning(
     "odd gas",
-    "Of the gas and the bubble point, one says that the oil holds gas and one that it has none. They are taken as "
+    "The gas content and the bubble point disagree on whether the oil holds any gas. They are taken as "
     "{gor_sm3_sm3} and {bubble_point_bar}, by Standing's correlation. For gas-free oil, make both 0.",
 )
 _USUAL_GAS = minor("gas assumed", "The {gas_sg:name} is taken as {gas_sg}.", gas_sg=USUAL_GAS_SG)
@@ -36,10 +36,14 @@ _MEDIUM_OIL = minor("untested", "The interval is untested for live oils of {} to
 _FRACTION = warning("untested", "The effect of gas is known for crudes, and untested for a fraction.")
 _KOUZEL = warning("untested", "For gas-free oil, pressure is untested above {most_bar}.", most_bar=_TESTED_GAS_FREE_BAR)
 _OTHER_TEMPERATURE = minor(
-    "untested", "From readings at another temperature the interval is untested, and the bubble point is not moved."
+    "untested",
+    "The readings are at another temperature. The interval is untested for that, and the bubble point is assumed to "
+    "stay the same.",
 )
 _NO_GRAVITY = warning(
-    "no estimate", "No estimate: give a gravity; or readings in cP, and for gas both its amount and the bubble point."
+    "no estimate",
+    "No estimate: give a gravity, or readings in cP. Without a gravity, an oil with gas also needs both its gas "
+    "content and its bubble point.",
 )
 _NO_VALUE = warning("no estimate", "No estimate: the model has no finite value at this pressure.")
 

@@ -22,7 +22,7 @@ _TINY = 1e-14  # keeps an anchor's weight finite at its own reading
 _FAR_OFF_HALF_WIDTHS, _SCATTER = 3, 0.03  # by which one reading may miss what another implies; the second in ln μ
 _CONTRADICTED = (
     "The readings contradict each other, most of all {viscosity_cp} at {temperature_c} and {pressure_bar}. "
-    "The interval spans what each implies. Check them."
+    "The interval is widened to cover all of them. Check them."
 )
 
 

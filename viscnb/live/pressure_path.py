@@ -1,4 +1,4 @@
-"""The way from a gas-free oil to the same oil at a pressure, and how far off it can be."""
+"""How gas and pressure change an oil's viscosity, and how uncertain that change is."""
 
 from dataclasses import dataclass
 from typing import Any
@@ -33,6 +33,7 @@ class Constants:
     heavy: float = 0.6  # the same in a heavy oil
     kouzel: float = 0.24  # pressure, on a gas-free oil
     of_gravity: float = 0.9  # what is kept of the gas-free interval from gravity, for warm oil with gas in it
+    between_studies: float = 0.4  # the share of the change from a live reading by which a whole study can be off
     standing: float = 1.37  # times wider, where Standing gives the gas or the bubble point
 
 

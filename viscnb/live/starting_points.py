@@ -1,6 +1,7 @@
 """Where an estimate of live oil starts from: the oil's gas-free estimate, or its readings at one pressure.
 
-Either kind of *anchor* is a gas-free curve against temperature, which `path.py` takes to the pressure asked for.
+Each starting point is called an anchor. It is a curve of gas-free viscosity against temperature, which
+`pressure_path.py` then corrects for gas and pressure.
 """
 
 from typing import Any
@@ -17,7 +18,9 @@ from viscnb.quantities import PROPERTIES, Array
 
 ENDS = ("viscosity_cp", "low_cp", "high_cp")
 _TOO_LITTLE_KNOWN = warning(
-    "unused", "A reading under pressure is not used: it must be in cP, with a gravity or both gas and bubble point."
+    "unused",
+    "A reading under pressure is not used. It must be in cP, and the oil needs either a gravity, or both its gas "
+    "content and its bubble point.",
 )
 _NO_SUCH_OIL = "A reading of {viscosity_cp} at {pressure_bar} is too thin or thick, and is not used. Check its unit."
 
@@ -64,9 +67,12 @@ class Anchors:
         of_gas, of_pressure = spreads(dead_cp[0], gas, is_measured & ~is_live, constants)
         # Squares of half-widths add. The path's grows with the way travelled from the anchor, as in a random walk.
         of_path = of_gas**2 * abs(thinning[0] - thinned) + of_pressure**2 * abs(thickening[0] - thickened)
+        # Each study also has a bias of its own, which grows in proportion to the change from the reading.
+        change = abs(thinning[0] - thinned) + abs(thickening[0] - thickened)
+        of_study = np.where(is_live, (1 - gas.gas_free_share) * constants.between_studies * change, 0) ** 2
         from_gravity = ~is_live & ~is_measured & (self.past is None)
         kept = np.where(from_gravity, kept_share(temperature_c, thinning[0], constants), 1)
-        below, above = (kept * (centre - low)) ** 2 + of_path, (kept * (high - centre)) ** 2 + of_path
+        below, above = ((kept * width) ** 2 + of_path + of_study for width in (centre - low, high - centre))
         # The gas-free anchor is judged by its path alone, so that at no pressure it alone counts.
         doubt = np.where(is_live, (below + above) / 2, of_path)
         return np.array([centre, centre - np.sqrt(below), centre + np.sqrt(above)]), doubt
