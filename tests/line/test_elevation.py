@@ -1,6 +1,7 @@
 """Routes as people save them. Every file here is invented."""
 
 import io
+import json
 import random
 import warnings
 import zipfile
@@ -84,7 +85,8 @@ READ_AS_THEY_ARE = [
     (kml(NORTHWARD), NORTHWARD_PROFILE),
     (kmz(kml(NORTHWARD)), NORTHWARD_PROFILE),
     (
-        b'<kml xmlns:gx="g"><Placemark><gx:Track><gx:coord>10 50 10</gx:coord><gx:coord>10 50.2 80</gx:coord>'
+        b'<kml xmlns:gx="g"><Placemark><gx:Track><altitudeMode>absolute</altitudeMode>'
+        b"<gx:coord>10 50 10</gx:coord><gx:coord>10 50.2 80</gx:coord>"
         b"</gx:Track></Placemark></kml>",
         NORTHWARD_PROFILE[:2],
     ),
@@ -337,3 +339,48 @@ def test_damaged_files_give_a_sound_profile_or_an_input_error(count=400):
 )
 def test_the_reference_routes(reference_data, name, options, end):
     assert read(reference_data / "more-sheets/routes" / name, **options)[0][-1] == pytest.approx(end, abs=0.05)
+
+
+def test_heights_that_are_clamped_to_the_ground_get_a_warning_and_their_zeros_are_not_heights():
+    for content in (kml(NORTHWARD, mode="clampToGround"), kml(NORTHWARD).replace(b"altitudeMode", b"other")):
+        profile, remarks = read(content)
+        assert profile[:, 1].tolist() == [10, 80, 40]
+        assert "may not be real" in remarks
+    with pytest.raises(InputError, match="point 3: a number is missing"):
+        read(kml([(50, 10, 300), (50.2, 10, 380), (50.4, 10, 0)], mode="clampToGround"))
+
+
+def test_a_second_kml_and_a_gap_between_segments_get_a_remark():
+    packed = io.BytesIO(kmz(kml(NORTHWARD)))
+    with zipfile.ZipFile(packed, "a") as archive:
+        archive.writestr("branch.kml", kml(ELSEWHERE))
+    assert "only the first, doc.kml" in read(packed.getvalue())[1]
+    segments = gpx(NORTHWARD[:2], NORTHWARD[2:]).replace(b"</trk><trk>", b"")
+    assert "2 segments, with gaps of 27.8" in read(segments)[1]
+
+
+def test_geojson_and_an_undeclared_xsi_prefix_are_read():
+    line = {"type": "LineString", "coordinates": [[east, north, height] for north, east, height in NORTHWARD]}
+    features = [{"type": "Feature", "properties": None, "geometry": geometry} for geometry in (None, line)]
+    undeclared = gpx(NORTHWARD).replace(b"<gpx ", b'<gpx xsi:schemaLocation="a b" ')
+    for content in (json.dumps({"type": "FeatureCollection", "features": features}).encode(), undeclared):
+        assert read_elevation(content).to_numpy() == pytest.approx(np.array(NORTHWARD_PROFILE), abs=0.01)
+    with pytest.raises(InputError, match="no heights"):
+        read_elevation(json.dumps({"type": "LineString", "coordinates": [[10, 50], [10, 51]]}).encode())
+
+
+def test_a_huge_file_is_refused_and_deep_nesting_is_read_once():
+    with pytest.raises(InputError, match="more than 200,000 points"):
+        read_elevation(b"<gpx><trk><trkseg>" + b'<trkpt lat="1" lon="1"/>' * 200_001)
+    with pytest.raises(InputError, match="more than 3,000,000 XML tags"):
+        read_elevation(kmz(b"<kml>" + b"<a/>" * 3_000_000))
+    nested = (
+        kml(NORTHWARD).replace(b"<Document>", b"<Placemark>" * 5000).replace(b"</Document>", b"</Placemark>" * 5000)
+    )
+    assert len(read_elevation(nested)) == 3
+
+
+@pytest.mark.parametrize("rows", [b",120\n12,410\n50,95", b"0,120\n12,410\nn/a,95"])
+def test_an_end_without_a_distance_does_not_shorten_the_line(rows):
+    with pytest.raises(InputError, match="a number is missing"):
+        read_elevation(b"Distance (km),Elevation (m)\n" + rows)

@@ -28,12 +28,12 @@ def read_elevation(
 ) -> pd.DataFrame:
     """Read a line's route as a profile of distance and elevation.
 
-    What is dropped, shifted or doubtful is said in one `SheetWarning`. A table that this returned reads again as it is.
+    One `SheetWarning` lists anything that was dropped, shifted or doubtful. The result can be read again unchanged.
 
     Parameters
     ----------
     source : path, bytes, upload, DataFrame or dict of columns
-        Delimited text, a workbook, GPX, KML or KMZ. A table needs heights, and either a distance, latitude and
+        Delimited text, a workbook, GPX, KML, KMZ or GeoJSON. A table needs heights, and either a distance, latitude and
         longitude, or x and y.
     units : dict, optional
         The unit of a column whose header has none: "m", "km", "ft" or "mi", or "degrees" for x and y.
@@ -103,11 +103,15 @@ def _with_numbers(name: str, points: pd.DataFrame, report: list[Any]) -> pd.Data
     known = placed & (elevation_m >= _DEEPEST_M) & (elevation_m <= _HIGHEST_M)
     if known.all():
         return points
-    # The heights of the two ends set the pump's duty, so neither can be guessed.
-    if known.sum() < 2 or np.ptp(distance_km[known]) < (1 - _SLIP_SHARE) * np.ptp(distance_km[placed]):
+    # The length and the heights of the two ends set the pump's duty, so they cannot be guessed.
+    is_short = known.sum() < 2 or np.ptp(distance_km[known]) < (1 - _SLIP_SHARE) * np.ptp(distance_km[placed])
+    # If an end of a short table has a height but no place, a large part of the line is missing.
+    end_is_unplaced = (~placed & np.isfinite(elevation_m))[[0, -1]].any() and points.index.name != "point"
+    if is_short or (end_is_unplaced and _SLIP_SHARE * len(points) < 1):
         end = places(points, [-1 if known[0] and not known[-1] else known.argmin()])
         raise InputError(
-            f"{name}, {end}: a number is missing, or is a code for no data. Fill it in, or delete the row."
+            f"{name}, {end}: a number is missing, or is a code for no data. Fill it in, or delete the row if it is "
+            "not part of the line."
         )
     wording = "Dropped {places}: a number is missing, or is a stray height or a code for no data, such as -9999."
     report.append(warning("no data", wording, places=places(points, ~known)))
