@@ -77,6 +77,22 @@ def test_from_an_assay_to_a_report_and_the_same_numbers_in_batch(open_tab, viscn
     assert rerun["pressure_bar"].tolist() == pytest.approx(profile["pressure_bar"].tolist(), rel=1e-5)
 
 
+def test_a_reload_asks_before_it_discards_an_unsaved_case(open_tab):
+    workbench = open_tab()
+    page, questions = workbench.page, []
+    page.on("dialog", lambda dialog: (questions.append(dialog.type), dialog.dismiss()))
+    enter(workbench, "At (°C)", 33)
+    expect(answer(workbench)).to_contain_text("at 33 °C")
+    with page.expect_event("dialog"):
+        page.evaluate("() => { setTimeout(() => location.reload()); }")
+    enter(workbench, "At (°C)", 34)  # the user stayed, so the kernel must still answer
+    expect(answer(workbench)).to_contain_text("at 34 °C")
+    download(workbench, "Save case")
+    page.reload()
+    expect(answer(workbench)).to_contain_text("at 20 °C", timeout=120_000)
+    assert questions == ["beforeunload"]
+
+
 def test_a_chart_is_on_the_first_screen_and_the_pressure_is_two_clicks_away(open_tab):
     workbench = open_tab()
     box = chart(workbench).bounding_box()

@@ -3,12 +3,14 @@
 import re
 
 import assays
+import pandas as pd
 import pdfs
 import pytest
 
 import viscnb
 from viscnb.units import number
 from viscnb.workbench.ui import Workbench
+from viscnb.workbench.ui.state import Source
 
 SHEET = b"""oil,kind,sg,T (C),KV (cSt),pour point (C)
 Naphtha,fraction,0.72,20,0.7,
@@ -127,3 +129,63 @@ def test_a_pdfs_values_are_shown_first_for_checking():
 
     step.upload_history.receive({"name": "past.pdf", "content": content})
     assert "Check each against its page" in step.status.value
+
+
+LINES = ["Page 2: Viscosity <b>32</b>", "Page 2: Density 0.87"]
+
+
+def type_into_grid(bench, *cells):
+    headings, (name, *suggested) = bench.oils.grid.rows
+    bench.oils.grid.rows = [headings, [name, *suggested, *cells]]
+
+
+def test_an_unread_viscosity_stands_above_each_answer_and_can_be_typed_in():
+    bench = Workbench()
+    table = pd.DataFrame({"sample": ["Heron"], "sg": 0.87, "unread_viscosity": LINES[0]})
+    bench.state.add("sheet.pdf", Source(table, useful_lines=LINES))
+    for step in (2, 1, 0):
+        bench.tabs.selected_index = step
+        shown = bench.step.results.answer.value
+        assert shown.startswith('<div class="viscnb-warning"')
+        assert shown.count("could not be read") == 1
+    assert bench.oils.typing.layout.display is None
+    type_into_grid(bench, "40", "46")
+    bench.state.change(temperature_c=40)
+    assert "Heron (the grid) has 46 cSt" in bench.oils.results.view.text
+    assert "Viscosity &lt;b&gt;32" in bench.oils.file_lines.value
+
+
+def test_the_lines_of_a_refused_file_stand_beside_the_grid_until_another_is_read(monkeypatch):
+    def refuse(file):
+        error = viscnb.InputError("No table.")
+        error.useful_lines = LINES
+        raise error
+
+    bench = Workbench()
+    with monkeypatch.context() as patch:
+        patch.setattr(bench.oils.intake, "_read", refuse)
+        bench.oils.upload.receive({"name": "Heron 32.pdf", "content": b""})
+    assert (bench.oils.typing.layout.display, bench.oils.grid.rows[1][0]) == (None, "Heron 32")
+    assert LINES[1] in bench.oils.file_lines.value
+    bench.oils.upload.receive({"name": "good.csv", "content": SHEET})
+    assert (bench.oils.typing.layout.display, len(bench.oils.grid.rows)) == ("none", 1)
+
+
+def test_the_table_of_a_curve_gives_each_warning_once():
+    bench = bench_with(b"oil,sg,api,T (C),KV (cSt),pour point (C)\nWaxy,0.88,20,50,12,25\n")
+    shown = bench.oils.results.answer.value + bench.oils.results.table.value
+    assert (shown.count("contradicts SG"), shown.count("below the pour point")) == (1, 1)
+    assert shown.count("A warning above applies") == 2  # at 10 and 20 °C
+
+
+def test_only_a_changed_case_counts_as_unsaved():
+    bench = Workbench()
+    save = bench.downloads["case"]
+    bench.state.change(units="field")
+    assert not save.unsaved
+    bench.state.change(flow_m3_h=1)
+    assert save.unsaved
+    save.content()
+    assert not save.unsaved
+    bench.oils.upload.receive({"name": "good.csv", "content": SHEET})
+    assert save.unsaved

@@ -15,8 +15,8 @@ from viscnb.workbench.decision import EXAMPLE, Decision
 
 _WORTH_A_TEST = 0.97  # of the interval's present ratio
 LEFT_OUT = (
-    "The estimates are for gas-free Newtonian oil above its pour point. A 90 % interval held about nine in ten "
-    "readings of independent oils.",
+    "The estimates are for gas-free Newtonian oil above its pour point. In tests on other oils, about nine readings "
+    "in ten fell inside the 90 % interval.",
     summary.LEFT_OUT,
 )
 
@@ -57,8 +57,8 @@ def next_test(decision: Decision) -> str:
     if not ratios[best] < _WORTH_A_TEST * ratios[NOTHING]:
         return "No further test would narrow the interval much."
     return (
-        f"The next test worth making is {in_words(best, decision.units)}. Over the chart, the interval's high end "
-        f"would go from {number(ratios[NOTHING])} times its low end to {number(ratios[best])}."
+        f"The most useful next test is {in_words(best, decision.units)}. The widest interval at your temperatures "
+        f"now spans a factor of {number(ratios[NOTHING])}, and would then span a factor of {number(ratios[best])}."
     )
 
 
@@ -101,11 +101,11 @@ def diluent_needed(decision: Decision) -> str:
     if not settings.diluent:
         return f"Choose a diluent to see how much of it meets {limit}."
     if np.isnan(needed):
-        return f"No share of {settings.diluent} brings it to {limit}: heat it, or use a thinner diluent."
+        return f"No share of {settings.diluent} brings the oil down to {limit}. Heat it, or use a thinner diluent."
     if safe == 0:
         return f"It meets {limit} without any diluent."
-    margin = "no share is safe" if np.isnan(safe) else f"{_safely(decision.units, 'safe_pct', safe, math.ceil)} is safe"
-    return f"To meet {limit} it needs {number(needed)} % of diluent; {margin} at the interval's high end."
+    margin = "no share" if np.isnan(safe) else _safely(decision.units, "safe_pct", safe, math.ceil)
+    return f"To meet {limit} it needs {number(needed)} % of diluent; {margin} is safe in the worst case."
 
 
 def heat_needed(decision: Decision) -> str:
@@ -113,13 +113,12 @@ def heat_needed(decision: Decision) -> str:
     needed, safe = decision.heat_needed
     coldest, hottest = (units.amount("temperature_c", end) for end in HEATING_RANGE_C)
     if np.isnan(needed):
-        return f"As it is, it does not meet that limit even at {hottest}."
-    margin = "no temperature is safe" if np.isnan(safe) else f"{_safely(units, 'safe_c', safe, math.ceil)} is safe"
-    sentence = (
-        f"As it is, it meets that limit from {units.amount('temperature_c', needed)} up; {margin} at the high end."
-    )
+        return f"With heat alone, this blend does not meet the limit even at {hottest}."
+    margin = f"no temperature up to {hottest}" if np.isnan(safe) else _safely(units, "safe_c", safe, math.ceil)
+    from_c = units.amount("temperature_c", needed)
+    sentence = f"With heat alone, this blend meets the limit from {from_c} up. In the worst case, {margin} is safe."
     if safe == HEATING_RANGE_C[0]:
-        sentence = f"As it is, it meets that limit down to {coldest}, the coldest tried."
+        sentence = f"This blend meets the limit down to {coldest}, the coldest temperature tried."
     return " ".join([sentence, *(note.words(units) for note in decision.limits.gel_notes(needed))])
 
 
@@ -181,7 +180,7 @@ def line_notes(decision: Decision) -> list[Note]:
     notes = decision.design.notes + _invented(decision)
     settings = decision.settings
     if settings.stations != "own" and (settings.pumps_km or settings.heaters_km):
-        notes.append(warning("unused", "Your own places for stations are kept, but are not in use."))
+        notes.append(warning("unused", "The stations that you placed yourself are kept, but are not in use."))
     if settings.depth_m is not None:
         wording = "U is worked out from the burial, as {u_w_m2_k}."
         notes.append(minor("burial", wording, u_w_m2_k=decision.line.u_w_m2_k))

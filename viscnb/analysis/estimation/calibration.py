@@ -122,9 +122,8 @@ class Calibration:
         method, fit = METHODS[name], self.routes[name]
         terms_below, terms_above = method.sides(queries, height)
         scale = scale * extrapolation.stretch(queries, fit.ranges, method.widening)
-        scale = scale * np.where(
-            is_lubricant(queries) & (queries.side != COLDER) & (method.readings > 1), _LUBRICANT_SHARE, 1
-        )
+        if method.readings > 1:
+            scale = scale * np.where(is_lubricant(queries) & (queries.side != COLDER), _LUBRICANT_SHARE, 1)
         below = np.minimum(scale * np.exp(weighted_sum(terms_below, fit.below)), _WIDEST)
         above = scale * np.exp(weighted_sum(terms_above, fit.above))
         if not method.readings:

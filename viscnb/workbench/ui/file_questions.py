@@ -22,6 +22,7 @@ class Intake(w.VBox):
     def __init__(self, on_refusal: Callable[[], None], read: Callable[..., Any] = read_file) -> None:
         self._on_refusal, self._read = on_refusal, read
         self.refusal = ""
+        self.useful_lines: list[str] = []  # the lines of a refused file that mention viscosity, density or pour point
         self.menus: list[w.Dropdown] = []
         self._spare: list[tuple[w.HTML, w.Dropdown]] = []  # reused, because ipywidgets never frees an open widget
         self._asks: list[Ask] = []
@@ -34,17 +35,24 @@ class Intake(w.VBox):
         self._buttons = w.HBox([self._again, self._forget])
         super().__init__(layout=w.Layout(flex="0 0 auto"))
 
+    @property
+    def name(self) -> str:
+        """The name of the file that was read or refused last."""
+        return self._file.get("name", "")
+
     def read(self, file: UploadedFile, deliver: Callable[[Any], None], options: Options | None = None) -> None:
         """Call `deliver` with what was read: now, or once the user has answered every question."""
         self._file, self._deliver, self._options = file, deliver, options or {}
+        self.useful_lines = []
         try:
             result = self._read(file, **self._options)
             self.refusal, self._asks = "", self._other_sheets(result)
             self._show()
             deliver(result)
         except Exception as error:  # Jupyter would hide it in a log
+            self.useful_lines = getattr(error, "useful_lines", [])
             self._asks = list(error.asks) if isinstance(error, Question) else []
-            # The menus make it needless to say how to answer in code.
+            # The menus take the answer, so the advice on how to answer in code is left out.
             reason = error.problem if isinstance(error, Question) and error.asks else explain(error)
             self._asks = self._asks or self._other_sheets(None)
             self.refusal = f"Not loaded yet. {reason}" if self._asks else f"Not loaded. {reason}"
@@ -52,7 +60,7 @@ class Intake(w.VBox):
             self._on_refusal()
 
     def forget(self) -> None:
-        self.refusal, self._asks, self._file = "", [], {}
+        self.refusal, self._asks, self._file, self.useful_lines = "", [], {}, []
         self._show()
         self._on_refusal()
 

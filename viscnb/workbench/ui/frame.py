@@ -37,7 +37,7 @@ class Workbench(w.VBox):
         self.message = w.HTML(layout=w.Layout(margin="0"))
         self.open_case = Upload("Open case", self._open)
         self.downloads = {
-            "case": Download("Save case", "case.viscnb.json", lambda: case_bytes(self._saved().case), self._complain),
+            "case": Download("Save case", "case.viscnb.json", self._save_case, self._complain),
             "report": Download("Report", "report.html", lambda: report_html(self._saved()), self._complain),
             "workbook": Download("Workbook", "report.xlsx", lambda: report_workbook(self._saved()), self._complain),
         }
@@ -60,9 +60,10 @@ class Workbench(w.VBox):
         return self.tabs.children[self.tabs.selected_index or 0]
 
     def refresh(self) -> None:
-        """Only the step in sight is worked out. The others catch up when they are opened."""
+        """Only the visible step is worked out. The others catch up when they are opened."""
         self.units.value = self.state.case.settings.units
         self.message.value = ""
+        self.downloads["case"].unsaved = self.state.is_unsaved
         self.step.refresh()
 
     def _switch_units(self, change: Any) -> None:
@@ -74,6 +75,11 @@ class Workbench(w.VBox):
         if mistakes:
             raise InputError(mistakes[0])
         return self.state.saved()
+
+    def _save_case(self) -> bytes:
+        content = case_bytes(self._saved().case)
+        self.state.last_saved, self.downloads["case"].unsaved = self.state.case, False
+        return content
 
     def _open(self, file: UploadedFile) -> None:
         try:

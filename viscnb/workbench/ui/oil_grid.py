@@ -2,6 +2,7 @@
 
 import csv
 import io
+import math
 
 import anywidget
 import traitlets
@@ -9,11 +10,13 @@ import traitlets
 from viscnb.units import Units
 from viscnb.widgets.browser_chart import script
 
+_FIRST_HEADINGS = ["Oil", "API gravity", "SG"]
+
 
 def _headings(units: Units) -> list[str]:
     degrees = units.unit("temperature_c")
     measured = [f"Temperature ({degrees})", "Viscosity (cSt)", f"Pour point ({degrees})"]
-    return ["Oil", "API gravity", "SG", *measured, f"T50 ({degrees})", "Wax (%)"]
+    return [*_FIRST_HEADINGS, *measured, f"T50 ({degrees})", "Wax (%)", "Viscosity index"]
 
 
 class EntryGrid(anywidget.AnyWidget):
@@ -23,14 +26,23 @@ class EntryGrid(anywidget.AnyWidget):
     _css = script(__file__, "grid.css")
     rows = traitlets.List[list[str]]().tag(sync=True)
     units: Units | None = None  # of the headings that it was last cleared to
+    _suggested: tuple[str, ...] = ()
 
     @property
     def is_empty(self) -> bool:
-        return not any(cell.strip() for row in self.rows[1:] for cell in row)
+        """Whether the user has yet to type anything."""
+        typed = [cell for row in self.rows[1:] for cell in row if cell.strip()]
+        return not typed or typed == list(filter(None, self._suggested))
 
     def clear(self, units: Units) -> None:
         self.units = units
         self.rows = [_headings(units)]
+
+    def suggest(self, name: str, sg: float = math.nan) -> None:
+        """Start an empty grid with what is known of an oil, so that only its viscosity is left to type."""
+        if self.is_empty and self.rows[0][:3] == _FIRST_HEADINGS:
+            self._suggested = (name, "", "" if math.isnan(sg) else f"{sg:.4f}")
+            self.rows = [self.rows[0], list(self._suggested)]
 
     def content(self) -> bytes:
         """The cells as a tab-separated file."""

@@ -8,6 +8,8 @@ import pandas as pd
 from viscnb.notes import Note, NoteText, as_notes, is_serious, merged, minor, warning
 from viscnb.units import Units, number
 
+_SEE_ABOVE = warning("repeated", "A warning above applies here too.")
+
 
 def a_row_per_oil(estimates: pd.DataFrame, units: Units) -> tuple[pd.DataFrame, list[Note]]:
     """A column per temperature of a table from `estimate`; and each note once, under the number that marks it."""
@@ -22,9 +24,18 @@ def a_row_per_oil(estimates: pd.DataFrame, units: Units) -> tuple[pd.DataFrame, 
 
 
 def without_repeats(estimates: pd.DataFrame, said: Iterable[Note | str]) -> pd.DataFrame:
-    """A table from `estimate`, less the minor notes that stand above it already. Warnings stay in their rows."""
-    repeats = {str(note) for note in as_notes(*said) if not is_serious(note)}
-    kept = [NoteText(note for note in as_notes(text) if str(note) not in repeats) for text in estimates["notes"]]
+    """A table from `estimate`, without the notes that have been `said` above it.
+
+    Each warning is written out once. If it applies to only some rows, the later ones refer to it.
+    """
+    seen = {str(note) for note in as_notes(*said)}
+    rows = [{str(note): note for note in as_notes(text)} for text in estimates["notes"]]
+    kept = []
+    for row in rows:
+        repeated = [words for words in row if words in seen and is_serious(row[words])]
+        pointer = [_SEE_ABOVE] if any(words not in other for words in repeated for other in rows) else []
+        kept.append(NoteText(pointer + [note for words, note in row.items() if words not in seen]))
+        seen |= {words for words, note in row.items() if is_serious(note)}
     return estimates.assign(notes=pd.Series(kept, estimates.index, dtype=object))
 
 

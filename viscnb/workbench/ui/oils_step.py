@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import replace
 from functools import cache, partial
+from pathlib import Path
 
 import ipywidgets as w
 import pandas as pd
@@ -13,7 +14,7 @@ from viscnb.errors import InputError
 from viscnb.io.bundled import DATA
 from viscnb.io.export import table_bytes
 from viscnb.io.fetch import find_records, records_path
-from viscnb.notes import Note, in_words, merged, warning
+from viscnb.notes import UNREAD, Note, in_words, merged, warning
 from viscnb.plots.oil_charts import comparison_chart
 from viscnb.quantities import words_and_unit
 from viscnb.reader.formats.source import load
@@ -40,11 +41,16 @@ _FIRST_COMPARED, _MOST_COMPARED = 6, 12
 _CHECK_THE_PDF = warning(
     "pdf", "These values were read from a PDF, whose tables are easy to misread. Check each against its page."
 )
+_TYPE_THESE = (
+    "Your file has these lines. Type its values into the grid, with a row for each temperature. "
+    "If it uses other units, change them in the grid's headings."
+)
 _GLOSSARY = {
     "Your file": "a lab sheet, crude assay, certificate or export, as CSV, Excel, ODS or a PDF with text in it.",
     "History": "a file of earlier samples from the same fields. It pulls the estimate towards them.",
-    "90 % interval": "the range that held nine in ten hidden readings of independent oils.",
-    "Pour point": "the temperature below which the oil stops flowing. No estimate holds there.",
+    "90 % interval": "the range in which a measurement should fall nine times in ten.",
+    "Viscosity index": "how little a lubricant thins as it warms. With the reading at 40 °C, it fixes the curve.",
+    "Pour point": "the temperature below which the oil stops flowing. Estimates do not apply below it.",
 }
 
 
@@ -59,6 +65,8 @@ class OilsStep(Step):
         self.intake = Intake(self.refresh)
         self.grid = EntryGrid()
         self.grid.observe(self._read_grid, "rows")
+        self.file_lines = w.HTML(layout=w.Layout(flex="1 1 260px", max_height="230px", overflow="auto"))
+        self.typing = w.HBox([self.grid, self.file_lines], layout=w.Layout(flex_flow="row wrap", flex="0 0 auto"))
         self.upload = Upload("Upload your file", self.read_oils, primary=True)
         self.path = w.Text(placeholder="lab.xlsx", continuous_update=False, **controls.look("or its path", 108))
         self.path.observe(self._read_path, "value")
@@ -85,12 +93,15 @@ class OilsStep(Step):
         if records_path(records):
             side.append(controls.button("Add NOAA’s oils to the menu", self.add_records))
         side += [self.status, controls.row("Download", self.downloads), controls.glossary(_GLOSSARY)]
-        self.arrange(side, [self.grid, self.intake])
+        self.arrange(side, [self.typing, self.intake])
 
     def refresh(self) -> None:
         if self.grid.is_empty and self.grid.units != self.state.decision.units:
             self.grid.clear(self.state.decision.units)
-        self.grid.layout.display = None if self.views.value == TYPE else "none"
+        self._help_to_type()
+        needs_grid = self.views.value == TYPE or (self.file_lines.value and self.views.value != ALL)
+        self.typing.layout.display = None if needs_grid else "none"
+        self.file_lines.layout.display = None if self.file_lines.value else "none"
         self._comparing.layout.display = None if self.views.value == ALL else "none"
         self.published.layout.display = None if self.views.value in (CURVE, TYPE) else "none"
         self.footnotes.value = ""
@@ -99,7 +110,34 @@ class OilsStep(Step):
         self.results.layout.display = "none" if self.intake.refusal else "block"
         super().refresh()
 
+    def _help_to_type(self) -> None:
+        """Quote a file beside the grid, if it was refused or the chosen oil's viscosity could not be read.
+
+        The lines stay until another file is read, because the user may have several numbers to type.
+        """
+        lines = self.intake.useful_lines
+        if self.intake.refusal:
+            if lines:
+                self.grid.suggest(Path(self.intake.name).stem)
+        elif "unread_viscosity" in self.state.case.samples and self.state.case.settings.oil in self.state.names:
+            oil = self.state.decision.oil
+            unread = [note.values["line"] for note in oil.notes.column[0].notes if note.kind == UNREAD]
+            if unread:
+                lines = [*self._source_of(oil.names[0])[1].useful_lines] or unread
+                self.grid.suggest(oil.names[0], oil.properties["sg"][0])
+        if lines:
+            self.file_lines.value = html.caption(_TYPE_THESE) + "".join(map(html.paragraph, lines))
+
+    def _source_of(self, oil: str) -> tuple[str, Source]:
+        return next(item for item in self.state.sources.items() if (item[1].samples["sample"] == oil).any())
+
+    def _stop_helping(self) -> None:
+        self.file_lines.value = ""
+        if self.grid.is_empty:
+            self.grid.clear(self.state.decision.units)
+
     def read_oils(self, file: UploadedFile) -> None:
+        self._stop_helping()
         if not is_case(file["content"]):
             self.intake.read(file, partial(self._add, file["name"]))
             return
@@ -121,8 +159,9 @@ class OilsStep(Step):
 
     def open_case(self, case: Case) -> None:
         """The user's oils that are not in the case stay on offer, so that nothing typed is lost."""
-        Decision(case).check_oils()  # an impossible setting is shown by its step, where it can be mended
+        Decision(case).check_oils()  # an impossible setting is shown by its step, where it can be corrected
         self.intake.forget()
+        self._stop_helping()
         self.status.value = ""
         self.state.open(case)
 
@@ -147,14 +186,15 @@ class OilsStep(Step):
 
     def _add(self, title: str, samples: Samples) -> None:
         self._note_reading(title, samples, "oil")
-        self.state.add(title, Source(samples.table, cache(samples.cells), is_pdf=_is_pdf(samples)))
+        lines = samples.table.attrs.pop("useful_lines", ())
+        self.state.add(title, Source(samples.table, cache(samples.cells), is_pdf=_is_pdf(samples), useful_lines=lines))
         if _is_pdf(samples):
             self.views.value = READ
 
     def _read_history(self, file: UploadedFile) -> None:
         def attach(samples: Samples) -> None:
             if not as_history(samples.table).count.any():
-                raise InputError(f"{file['name']} has no viscosity readings, so it can teach nothing.")
+                raise InputError(f"{file['name']} has no viscosity readings, so it cannot serve as a history.")
             self._note_reading(file["name"], samples, "earlier sample")
             if _is_pdf(samples):
                 self.status.value += html.notes([_CHECK_THE_PDF])
@@ -227,7 +267,7 @@ class OilsStep(Step):
 
     def _what_was_read(self, decision: Decision) -> View:
         oil = decision.settings.oil
-        title, source = next(item for item in self.state.sources.items() if (item[1].samples["sample"] == oil).any())
+        title, source = self._source_of(oil)
         remarks = [remark for remarks in self._remarks.values() for remark in remarks]
         if source.cells is None:
             table = source.samples[source.samples["sample"] == oil].dropna(axis=1, how="all")

@@ -1,6 +1,6 @@
 """The one case behind all the steps, and the files that its oils came from."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -22,6 +22,7 @@ class Source:
     cells: Callable[[], pd.DataFrame] | None = None
     is_own: bool = True  # oils that are not the user's own are saved only while in use
     is_pdf: bool = False
+    useful_lines: Sequence[str] = ()  # the file's lines that mention viscosity, density or pour point
 
 
 class State:
@@ -40,7 +41,7 @@ class State:
         return self.decision.case
 
     def open(self, case: Case) -> None:
-        """Take another case. Oils that were loaded before stay on offer, renamed where the case has their name."""
+        """Take another case. Oils that were loaded before stay in the menus, renamed where the case has their name."""
         is_example = case.samples["sample"].str.endswith(EXAMPLE)
         sources = {_CASE: Source(case.samples[~is_example])}
         sources["the case’s examples"] = Source(case.samples[is_example], is_own=False)
@@ -56,10 +57,18 @@ class State:
                 others = pd.concat([sources[title].samples, others])
             sources[title] = replace(source, samples=others)
         self.sources = sources
-        self._use(replace(case, samples=self._all_samples()), None)
+        self.last_saved = replace(case, samples=self._all_samples())
+        self._use(self.last_saved, None)
+
+    @property
+    def is_unsaved(self) -> bool:
+        """Whether the case has changed since it was last opened or saved."""
+        now, saved = self.case, self.last_saved
+        same_tables = now.samples is saved.samples and now.history is saved.history and now.elevation is saved.elevation
+        return not same_tables or replace(now.settings, units=saved.settings.units) != saved.settings
 
     def change(self, **settings: Any) -> None:
-        """Change settings. A measured blend belongs to its oils, so it goes when they do."""
+        """Change settings. A measured blend is cleared when the oils that it was made of change."""
         if settings.get("diluent") == self.case.settings.oil and self._oil_before in self.names:
             # The oil that was added last turns out to be the diluent, so the one before it comes back.
             settings["oil"], self._oil_before = self._oil_before, ""

@@ -1,11 +1,13 @@
 """What the three steps have in common."""
 
 from collections.abc import Callable, Mapping, Sequence
+from dataclasses import replace
 
 import ipywidgets as w
 
 from viscnb.errors import InputError
-from viscnb.widgets import controls
+from viscnb.notes import UNREAD, as_notes
+from viscnb.widgets import controls, html
 from viscnb.widgets.result_area import ResultArea, View
 from viscnb.workbench.decision import Decision
 from viscnb.workbench.ui.fields import Fields
@@ -35,4 +37,7 @@ class Step(w.HBox):
     def _view(self) -> View:
         if self.fields.mistakes:
             raise InputError(" ".join(self.fields.mistakes.values()))
-        return self._views[self.views.value](self.state.decision)
+        view = self._views[self.views.value](self.state.decision)
+        notes = as_notes(*view.notes)
+        above_answer = html.notes((note for note in notes if note.kind == UNREAD), self.state.decision.units)
+        return replace(view, opening=above_answer + view.opening, notes=[note for note in notes if note.kind != UNREAD])

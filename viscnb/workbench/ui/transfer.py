@@ -23,6 +23,7 @@ class _Button(anywidget.AnyWidget):
     label = traitlets.Unicode().tag(sync=True)
     primary = traitlets.Bool(False).tag(sync=True)
     disabled = traitlets.Bool(False).tag(sync=True)
+    unsaved = traitlets.Bool(False).tag(sync=True)  # if so, the browser asks before it leaves the page
     most_bytes = traitlets.Int(0).tag(sync=True)  # zero for a download
 
 

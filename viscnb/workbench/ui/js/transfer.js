@@ -65,6 +65,9 @@ function render({ model, el }) {
   const enable = () => (button.disabled = model.get("disabled"));
   model.on("change:disabled", enable);
   enable();
+  const mark = () => el.classList.toggle("viscnb-unsaved", model.get("unsaved")); // see own_host.html.j2
+  model.on("change:unsaved", mark);
+  mark();
 
   if (!model.get("most_bytes")) {
     button.onclick = () => download(model, say).finally(rest);
