@@ -25,6 +25,25 @@ def hills(*points):
 
 
 OIL_ALONE = {"u_spread_pct": 0, "ground_spread_k": 0, "roughness_spread_pct": 0, "friction_spread_pct": 0}
+OIL_ALONE |= {"turbulent_spread_pct": 0}
+
+
+def random_long_line(seed):
+    """An oil A and a line that needs stations: heavy crude near the change of regime, mountains, or waxy oil."""
+    rng = np.random.default_rng(seed)
+    line = {"inlet_c": rng.uniform(40, 65), "ground_c": rng.uniform(2, 15), "u_w_m2_k": rng.uniform(0.8, 2.5)}
+    line |= {"limit_bar": rng.uniform(55, 100), "diameter_mm": 400, "flow_m3_h": rng.uniform(450, 900)}
+    km, relief_m = np.linspace(0, rng.uniform(150, 450), 60), 25
+    if seed % 3 == 0:
+        thicker = rng.uniform(0.6, 1.5)
+        samples = oil({20: 2418 * thicker, 50: 204 * thicker}, 0.964, pour_point_c=-15, rvp_kpa=20)
+        line |= {"diameter_mm": 600, "flow_m3_h": rng.uniform(1500, 2500), "inlet_c": rng.uniform(38, 55)}
+    elif seed % 3 == 1:
+        samples, relief_m = oil(LIGHT, 0.86, pour_point_c=-20, rvp_kpa=50), 260
+    else:
+        samples, relief_m = oil({40: 35, 70: 13}, 0.87, pour_point_c=rng.uniform(18, 30), rvp_kpa=35), 80
+        line["inlet_c"] = rng.uniform(58, 70)
+    return samples, line | {"elevation": hills(*zip(km, rng.normal(0, relief_m, 60).cumsum(), strict=True))}
 
 
 def random_case(seed, hilly=False):

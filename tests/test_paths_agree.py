@@ -7,7 +7,7 @@ import numpy as np
 import openpyxl
 import pandas as pd
 import pytest
-from example_lines import OIL_ALONE, oil, random_case
+from example_lines import OIL_ALONE, oil, random_case, random_long_line
 from notebook_tools import run_cells
 
 import viscnb
@@ -24,8 +24,7 @@ def without(line, name):
 
 
 def is_safe(design):
-    status = design.checks.set_index("check")["status"]
-    return (status[["Highest pressure", "Margin to the pour point"]] != "fails").all()
+    return design.checks["status"][0] == "passes" and "fails" not in set(design.checks["status"])
 
 
 def a_near_limit(samples, shares, line):
@@ -45,7 +44,9 @@ def test_a_safe_flow_is_safe_on_the_profile_and_a_little_more_is_not(seed):
     samples, shares, line = random_case(seed, hilly=seed % 2)
     limit = a_near_limit(samples, shares, line) * (1.6 if seed % 3 == 0 else 1.2)
     spreads = OIL_ALONE if seed % 4 == 0 else {}
-    line = without(line, "flow_m3_h")
+    # On a hilly line, the outlet's pressure keeps the summits full.
+    line = without(line, "flow_m3_h") | {"outlet_bar": 40 if seed % 2 else 2}
+    limit += 2 * (line["outlet_bar"] - 2)
     estimate, safe = viscnb.largest_flow(samples, shares, limit, **line, **spreads).itertuples()
     at_estimate = viscnb.line_profile(samples, shares, estimate.flow_m3_h, **line)["pressure_bar"].max()
     assert 0.99 * limit < at_estimate <= limit * ROUNDING
@@ -76,6 +77,25 @@ def test_each_point_of_the_map_is_its_own_design(seed):
         assert (design.profile["high_bar"] >= profile["high_bar"] - 1e-6).all()
         assert [row.pressure_bar, row.pump_kw] == pytest.approx([profile["pressure_bar"].max(), design.pump_kw], 1e-6)
         assert row.safe == is_safe(design)
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_the_flows_and_the_map_of_a_line_with_stations_agree_with_its_design(seed):
+    samples, line = random_long_line(seed)
+    line["stations"] = viscnb.design_line(samples, {"A": 1}, **line, stations="auto").stations
+    safe = viscnb.largest_flow(samples, {"A": 1}, **without(line, "flow_m3_h")).iloc[1]
+    least, largest = safe["least_flow_m3_h"], safe["flow_m3_h"]
+    assert least <= line["flow_m3_h"] <= largest
+    for flow in (0.995 * least, least, largest, 1.005 * largest) if least else (largest, 1.005 * largest):
+        assert is_safe(viscnb.design_line(samples, {"A": 1}, **line | {"flow_m3_h": flow})) == (
+            least <= flow <= largest
+        )
+
+    samples = pd.concat([samples, oil({20: 0.7}, 0.7, pour_point_c=-60, rvp_kpa=600).assign(sample="B")])
+    inlets = line.pop("inlet_c") + np.array([-8, 0, 10])
+    for row in viscnb.design_map(samples, "A", "B", [0, 1, 15], inlets, **line).itertuples():
+        mix = {"A": 100 - row.diluent_pct, "B": row.diluent_pct}
+        assert row.safe == is_safe(viscnb.design_line(samples, mix, inlet_c=row.inlet_c, **line))
 
 
 @pytest.mark.parametrize("seed", range(30, 36))
@@ -114,6 +134,8 @@ def test_python_the_workbench_the_report_and_a_batch(seed, stations, tmp_path):
     samples, shares, line = random_case(seed, hilly=True)
     line |= {"limit_bar": a_near_limit(samples, shares, line) * (0.6 if stations == "auto" else 1.5)}
     line |= {"storage_c": 18.0, "u_spread_pct": 15.0, "min_bar": 1.0}
+    line |= {"pour_margin_k": 2.0, "turbulent_spread_pct": 8.0, "outlet_bar": 25.0}
+    line["limit_bar"] += 23
     design = viscnb.design_line(samples, shares, **line, stations=None if stations == "none" else stations)
     expected = [design.profile["pressure_bar"].max(), design.profile["high_bar"].max(), design.heater_kw]
 

@@ -84,6 +84,11 @@ def _celsius(words: str) -> Quantity:
     return Quantity(words, -KELVIN, 1000, "Check the sign and the unit ({value:unit}).", open_low=True)
 
 
+def _in_a_line(words: str, high_c: float = 200) -> Quantity:
+    """The limits are narrow enough to catch a temperature in kelvin."""
+    return Quantity(words, -70, high_c, "Check that it is in {value:unit}, and not in kelvin or on another scale.")
+
+
 def _percent(words: str) -> Quantity:
     return Quantity(words, 0, 100, "Give a percentage.")
 
@@ -162,13 +167,17 @@ QUANTITIES = {
     "length_km": _positive("Length", 5e4),
     "diameter_mm": Quantity("Bore", 2, 1e4, "Give the inner diameter in {value:unit}, not {radius_m:unit}."),
     "roughness_mm": Quantity("Roughness", 0, 50),
-    "inlet_c": _celsius("Inlet temperature"),
-    "ground_c": _celsius("Ground temperature"),
-    "storage_c": _celsius("Storage temperature"),
-    "min_c": _celsius("Lowest temperature"),
+    "inlet_c": _in_a_line("Inlet temperature"),
+    "ground_c": _in_a_line("Ground temperature", 60),
+    "storage_c": _in_a_line("Storage temperature"),
+    "min_c": _in_a_line("Lowest temperature"),
     "stop_h": Quantity("Longest stop", 0, 1e5),
+    "pour_margin_k": Quantity("Margin to the pour point", 0, 100),
     "pumps_km": Quantity("Pumps at"),
     "heaters_km": Quantity("Heaters at"),
+    "let_downs_km": Quantity("Let-downs at"),
+    "valves_km": Quantity("Valves at"),
+    "let_down": Quantity("Let-down"),
     "u_w_m2_k": Quantity("Heat loss, U", 0, 1e4),
     "outlet_bar": _gauge("Outlet pressure"),
     "min_bar": _gauge("Lowest pressure"),
@@ -177,7 +186,8 @@ QUANTITIES = {
     "u_spread_pct": Quantity("Spread of U", 0, 90, "Give a percentage, such as 25."),
     "ground_spread_k": Quantity("Spread of the ground", 0, 30),
     "roughness_spread_pct": Quantity("Spread of roughness", 0, 90, "Give a percentage, such as 50."),
-    "friction_spread_pct": Quantity("Spread of friction", 0, 90, "Give a percentage, such as 20."),
+    "friction_spread_pct": Quantity("Friction in transition", 0, 90, "Give a percentage, such as 15."),
+    "turbulent_spread_pct": Quantity("Turbulent friction", 0, 90, "Give a percentage, such as 5."),
     "depth_m": _positive("Depth of the pipe's axis", 100),
     "soil_w_m_k": _positive("Soil's conductivity", 20),
     "insulation_w_m_k": _positive("Insulation's conductivity", 20),

@@ -75,7 +75,15 @@ class Units:
         return f"{number(self.shown(name, metric), digits)} {self.unit(name)}".strip()
 
     def interval(self, name: str, low: float, high: float) -> str:
-        return f"{number(self.shown(name, low))} to {self.amount(name, high)}"
+        """Both ends, with enough digits to tell them apart.
+
+        >>> METRIC.interval("pressure_bar", 49.98, 50.03), METRIC.interval("pressure_bar", 50, 50)
+        ('49.98 to 50.03 bar', '50 bar at both ends')
+        """
+        for digits in (3, 4, 5):
+            if self.amount(name, low, digits) != self.amount(name, high, digits):
+                return f"{number(self.shown(name, low), digits)} to {self.amount(name, high, digits)}"
+        return f"{self.amount(name, high)} at both ends"
 
 
 METRIC = Units()

@@ -70,8 +70,8 @@ def test_a_limit_that_is_never_reached_says_so():
     assert never["notes"].startswith("The limit is not reached at 10 m/s")
     assert largest_flow(oil(LIGHT, 0.86, pour_point_c=-30), {"A": 1}, 2.5, **short)["notes"].tolist() == ["", ""]
     gelled = largest_flow(oil(LIGHT, 0.86, pour_point_c=70), {"A": 1}, 2.5, **short)
-    assert "falls below its pour point" in gelled["notes"][0]
-    assert gelled["flow_m3_h"].isna().tolist() == [False, True]
+    assert gelled["notes"].str.contains("margin to the pour point").all()
+    assert gelled["flow_m3_h"].isna().all()
 
 
 @pytest.mark.parametrize(("readings", "sg"), [(HEAVY, 0.95), ({20: 300, 50: 50}, 0.92)])

@@ -1,20 +1,22 @@
-"""The band of pressure along a line. Every answer about a line, and every use of "safe", comes from here.
+"""The 90 % interval of the pressure along a line, and the worst case on which its checks are judged.
 
-The line is solved for a fixed set of draws of all that is uncertain, so the band is the same on every run.
-A draw gives each uncertain thing a *level*: 0 is as stated, and −1 and 1 are the ends of its central 90 %.
+The line is solved for a fixed set of draws of everything that is uncertain, so the interval is the same on every run.
+A draw gives each uncertain input a *level*: 0 is the stated value, and −1 and 1 are the ends of its 90 % interval.
 """
 
 from dataclasses import dataclass, replace
 from functools import cached_property
 from statistics import NormalDist
+from typing import Any
 
 import numpy as np
 
 from viscnb.line import solver
 from viscnb.line.pipeline import LineOil, Pipeline
-from viscnb.line.pressures import Pressures, pressures
-from viscnb.line.solver import Streams
+from viscnb.line.pressures import Pipe, pressures
+from viscnb.line.solver import Flow, Solution, Streams
 from viscnb.physics.friction import LAMINAR_UNTIL
+from viscnb.physics.peaks import peak_points
 from viscnb.quantities import Array
 
 DRIVERS = ("oil", "u", "ground", "roughness", "friction")
@@ -23,12 +25,10 @@ DRAWS = 128
 _STEPS = np.array([1, 75, 101, 109, 41])
 # The 95th percentile is taken as the mean of the 4th to the 11th highest draw, which is steadier than any one of them.
 _AROUND_95TH = slice(-11, -3)
-_NEAR_AN_END = 12  # places in a ranking of the draws
-_COARSE_SEGMENTS = 24
-_COARSE_TOLERANCE = 10
+_RUNS_OF_POINTS = 200  # on a long route, the draws are compared at the peak and the trough of each run
+COARSE_SEGMENTS, COARSE_TOLERANCE = 24, 3
 _LEVELS_ACROSS_THE_JUMP = 8
-_MOST_UNSETTLED = 6  # fewer draws than this cannot move the band far
-ROUNDING_BAR = 1e-6
+_MOST_UNSETTLED = 6  # so few draws cannot move the interval far
 
 
 def _levels() -> Array:
@@ -38,7 +38,7 @@ def _levels() -> Array:
     return normal[ranks] / NormalDist().inv_cdf(0.95)
 
 
-_LEVELS = _levels()
+LEVELS = _levels()
 
 
 def high_end(draws: Array) -> Array:
@@ -50,8 +50,8 @@ def low_end(draws: Array) -> Array:
     return -high_end(-draws)
 
 
-def streams_at(line: Pipeline, oil: LineOil, levels: Array) -> Streams:
-    """A stream for each row of levels."""
+def streams_at(line: Pipeline, oil: LineOil, levels: Array, **changes: Any) -> Streams:
+    """A stream for each row of levels. `changes` are as in `Pipeline.streams`."""
     of_oil, of_u, of_ground, of_roughness, of_friction = levels.T
     return line.streams(
         oil,
@@ -59,20 +59,52 @@ def streams_at(line: Pipeline, oil: LineOil, levels: Array) -> Streams:
         u_w_m2_k=line.u_w_m2_k * np.maximum(1 + of_u * line.u_spread_pct / 100, 0),
         ground_c=line.ground_c + of_ground * line.ground_spread_k,
         roughness_mm=line.roughness_mm * np.maximum(1 + of_roughness * line.roughness_spread_pct / 100, 0),
-        extra_friction=np.maximum(of_friction * line.friction_spread_pct / 100, -0.9),
+        extra_transition_friction=np.maximum(of_friction * line.friction_spread_pct / 100, -0.9),
+        extra_turbulent_friction=np.maximum(of_friction * line.turbulent_spread_pct / 100, -0.9),
+        **changes,
     )
 
 
 @dataclass(frozen=True)
-class Draws:
-    """The line at some rows of levels."""
+class Extremes:
+    """The values that a line is checked on. Each array has a row per condition, such as a flow."""
 
-    streams: Streams
-    coarse_km: Array
-    coarse_c: Array  # the temperatures at those distances
-    extra_drop_bar: Array  # beyond the estimate's, at those distances
+    pipe: Pipe
+    high_bar: Array  # this and the next two have a column per point
+    low_bar: Array
+    hot_c: Array
     coldest_c: Array
-    hottest_c: Array
+    hours_to_gel: Array
+    settled: Array
+    ground_c: float  # to which a stopped line cools
+
+    @classmethod
+    def of(cls, oil: LineOil, pipe: Pipe, streams: Streams, solution: Solution, group: int = 1) -> "Extremes":
+        """The extremes of each group of so many consecutive streams."""
+        pressure_bar = solution.pressure_bar.reshape(-1, group, len(pipe.distance_m))
+        coldest_c = solution.temperature_c.min(axis=1, keepdims=True)
+        return cls(
+            pipe=pipe,
+            high_bar=pressure_bar.max(axis=1),
+            low_bar=pressure_bar.min(axis=1),
+            hot_c=solution.temperature_c.reshape(pressure_bar.shape).max(axis=1),
+            coldest_c=coldest_c.reshape(-1, group).min(axis=1),
+            hours_to_gel=oil.hours_to_gel(pipe, streams, coldest_c).reshape(-1, group).min(axis=1),
+            settled=solution.settled.reshape(-1, group).min(axis=1),
+            ground_c=float(streams.ground_c.min()),
+        )
+
+
+@dataclass(frozen=True)
+class Draws:
+    """How far the line departs from its best estimate at some rows of levels. A coarse pipe is enough for that."""
+
+    pipe: Pipe
+    streams: Streams
+    temperature_c: Array
+    extra_c: Array
+    extra_drop_bar: Array
+    extra_coldest_c: Array
     settled: Array
 
 
@@ -83,11 +115,14 @@ class PressureBand:
         self.line, self.oil = line, oil
         self.pipe = replace(line.pipe(), assumed_bar=assumed_bar)
         self.distance_km = self.pipe.distance_m / 1000
-        # The first row is the estimate. The other two are the ends of the oil's interval.
+        # The first row is the best estimate. The other two are the ends of the oil's interval.
         self.streams = line.streams(oil, oil.ln_cst)
         self.solution = solver.solve(self.pipe, self.streams)
         self.temperature_c, self.pressure_bar = self.solution.temperature_c[0], self.solution.pressure_bar[0]
-        self.flow = solver.flow_at(self.pipe, self.streams, self.solution.temperature_c, self.solution.pressure_bar)
+
+    @cached_property
+    def flow(self) -> Flow:
+        return solver.flow_at(self.pipe, self.streams, self.solution.temperature_c, self.solution.pressure_bar)
 
     @cached_property
     def oil_drop_bar(self) -> Array:
@@ -112,87 +147,89 @@ class PressureBand:
 
     def _solve_curves(self, ln_cst: Array) -> Array:
         """The drop for each row of viscosities, with all else as stated."""
-        return solver.solve(self.pipe, self.line.streams(self.oil, ln_cst)).drop_bar
+        return solver.solve(self.pipe, self.line.streams(self.oil, ln_cst), COARSE_TOLERANCE).drop_bar
 
     @cached_property
     def from_oil_alone(self) -> tuple[Array, Array]:
         """The least and the greatest pressure for any viscosity in the oil's interval."""
-        pressure_bar = pressures(self.pipe, self.oil_drop_bar).actual_bar
+        pressure_bar = pressures(self.pipe, self.oil_drop_bar)
         return pressure_bar.min(axis=0), pressure_bar.max(axis=0)
 
     def at_levels(self, levels: Array) -> Draws:
-        """Only their departure from the estimate is needed, and a coarse pipe gives that well."""
-        coarse = replace(self.line.pipe(_COARSE_SEGMENTS, whole_route=False), assumed_bar=self.pipe.assumed_bar)
+        coarse = replace(self.line.pipe(COARSE_SEGMENTS, whole_route=False), assumed_bar=self.pipe.assumed_bar)
         streams = streams_at(self.line, self.oil, np.vstack([np.zeros(len(DRIVERS)), levels]))
-        solution = solver.solve(coarse, streams, _COARSE_TOLERANCE)
-        coldest_c, hottest_c = solution.temperature_c.min(axis=1), solution.temperature_c.max(axis=1)
+        solution = solver.solve(coarse, streams, COARSE_TOLERANCE)
+        t, coldest_c = solution.temperature_c, solution.temperature_c.min(axis=1)
         return Draws(
+            pipe=coarse,
             streams=streams.take(slice(1, None)),
-            coarse_km=coarse.distance_m / 1000,
-            coarse_c=solution.temperature_c[1:],
+            temperature_c=t[1:],
+            extra_c=t[1:] - t[0],
             extra_drop_bar=solution.drop_bar[1:] - solution.drop_bar[0],
-            coldest_c=self.temperature_c.min() + coldest_c[1:] - coldest_c[0],
-            hottest_c=self.temperature_c.max() + hottest_c[1:] - hottest_c[0],
+            extra_coldest_c=coldest_c[1:] - coldest_c[0],
             settled=solution.settled[1:],
         )
 
     @cached_property
     def draws(self) -> Draws:
-        return self.at_levels(_LEVELS)
-
-    def drop_bar_of(self, draws: Draws, rows: Array | slice = slice(None)) -> Array:
-        """The drop of some draws, at every point of the pipe."""
-        extra = [np.interp(self.distance_km, draws.coarse_km, row) for row in draws.extra_drop_bar[rows]]
-        return self.solution.drop_bar[0] + np.array(extra)
+        return self.at_levels(LEVELS)
 
     @cached_property
-    def drop_bar(self) -> Array:
-        """The rows of the oil's interval, and then those draws that can bear on an end of the band.
+    def _key_points(self) -> Array:
+        """The points at which the draws are compared. They include every summit and valley that can matter."""
+        return np.union1d(self.pipe.main_points, peak_points(self.solution.drop_bar[0], _RUNS_OF_POINTS))
 
-        A draw that is near the middle all along the line cannot, and leaving it out makes a long route much quicker.
-        """
-        extra = self.draws.extra_drop_bar
-        in_each_segment = np.diff(extra, axis=1)[:, np.diff(self.draws.coarse_km) > 0]
-        to_the_outlet = extra[:, -1:] - extra[:, :-1]
-        ranking = np.argsort(np.hstack([in_each_segment, to_the_outlet]), axis=0)
-        outer = np.union1d(ranking[:_NEAR_AN_END], ranking[-_NEAR_AN_END:])
-        return np.vstack([self.oil_drop_bar, self.drop_bar_of(self.draws, outer)])
-
-    def worst(self, values: Array) -> Array:
-        """The high end over the rows of `drop_bar`. It is never less than the oil's interval alone gives."""
-        of_oil = len(self.oil_drop_bar)
-        return np.maximum(values[:of_oil].max(axis=0), high_end(values[of_oil:]))
+    def pressures_of(self, draws: Draws) -> Array:
+        """Each draw's pressure at the key points."""
+        pipe, drop_bar = self.pipe.only(self._key_points), self.solution.drop_bar[0, self._key_points]
+        return pressures(pipe, drop_bar + pipe.interpolate(draws.extra_drop_bar, draws.pipe))
 
     @cached_property
-    def _pressures(self) -> Pressures:
-        return pressures(self.pipe, self.drop_bar)
-
-    @cached_property
-    def low_bar(self) -> Array:
-        return np.minimum(self.pressure_bar, low_end(self._pressures.actual_bar[len(self.oil_drop_bar) :]))
-
-    @cached_property
-    def needed_bar(self) -> Array:
-        """The high end of the pressure that gets the oil to the next pump, or to the outlet."""
-        return self.worst(self._pressures.needed_bar)
-
-    @cached_property
-    def high_bar(self) -> Array:
-        if self.pipe.kept_bar is None:
-            return self.needed_bar
-        # A descent can add more than is needed, but that is let down to the limit.
-        return np.maximum(self.needed_bar, np.minimum(self.worst(self._pressures.actual_bar), self.line.limit_bar))
+    def interval_bar(self) -> tuple[Array, Array]:
+        """The low and the high end at each point. The high end is never less than the oil's interval alone gives."""
+        of_draws = self.pressures_of(self.draws)
+        widths = np.array([low_end(of_draws), high_end(of_draws)]) - self.pressure_bar[self._key_points]
+        low_bar, high_bar = self.pressure_bar + self.pipe.interpolate(widths, self.pipe.only(self._key_points))
+        # Interpolating must not take the low end under the floor that every draw keeps.
+        low_bar = np.maximum(low_bar, self.pipe.min_bar or 0)
+        return np.minimum(low_bar, self.pressure_bar), np.maximum(high_bar, self.from_oil_alone[1])
 
     @property
-    def coldest_c(self) -> float:
-        """The low end of the oil's lowest temperature."""
-        return float(min(self.temperature_c.min(), low_end(self.draws.coldest_c)))
+    def low_bar(self) -> Array:
+        return self.interval_bar[0]
+
+    @property
+    def high_bar(self) -> Array:
+        return self.interval_bar[1]
 
     @property
     def settled(self) -> bool:
         return bool(self.solution.settled.all() and (~self.draws.settled).sum() <= _MOST_UNSETTLED)
 
-    @property
-    def within_limit(self) -> bool:
-        """Whether even the high end of the pressure is."""
-        return self.settled and bool(self.needed_bar.max() <= self.line.limit_bar + ROUNDING_BAR)
+    @cached_property
+    def best_estimate(self) -> Extremes:
+        first = Solution(*(values[:1] for values in vars(self.solution).values()))
+        return Extremes.of(self.oil, self.pipe, self.streams.take(slice(1)), first)
+
+    @cached_property
+    def worst_case(self) -> Extremes:
+        """Each value at the worse end of its own 90 % interval, and never better than the best estimate."""
+        draws, estimate = self.draws, self.best_estimate
+        coldest_c = estimate.coldest_c + draws.extra_coldest_c[:, None]
+        hours = self.oil.hours_to_gel(self.pipe, draws.streams, coldest_c)
+        return Extremes(
+            pipe=self.pipe,
+            high_bar=self.high_bar[None],
+            low_bar=self.low_bar[None],
+            hot_c=estimate.hot_c + self.pipe.interpolate(np.maximum(high_end(draws.extra_c), 0), draws.pipe),
+            coldest_c=np.minimum(estimate.coldest_c, low_end(coldest_c)),
+            hours_to_gel=np.minimum(estimate.hours_to_gel, fewest_hours(hours)),
+            settled=np.array([self.settled]),
+            ground_c=self.line.ground_c - self.line.ground_spread_k,
+        )
+
+
+def fewest_hours(hours: Array) -> Array:
+    """The low end of some times. Oil that never gels takes for ever, so the rates are averaged and not the times."""
+    with np.errstate(divide="ignore"):
+        return 1 / high_end(1 / hours)

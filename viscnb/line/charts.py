@@ -4,17 +4,19 @@ import numpy as np
 import pandas as pd
 
 from viscnb.line.design import Design
-from viscnb.plots.chart import RED, Band, Bars, Chart, Guide, Layer, Line, Points, style
+from viscnb.physics.friction import GRAVITY
+from viscnb.plots.chart import INK, RED, Band, Bars, Chart, Guide, Layer, Line, Points, style
 from viscnb.quantities import Array
 from viscnb.units import Units
 
-BLUE, ORANGE, GREEN = style(0)["color"], style(4)["color"], style(2)["color"]
+BLUE, ORANGE, GREEN, PURPLE = (style(number)["color"] for number in (0, 4, 2, 6))
+EARTH = "#8c6d46"
 DRIVER_WORDS = {
     "oil": "The oil's viscosity",
     "u": "Heat loss, U",
     "ground": "Ground temperature",
     "roughness": "Roughness",
-    "friction": "Friction in transition",
+    "friction": "The friction factor",
 }
 
 
@@ -29,6 +31,36 @@ def pressure_layers(table: pd.DataFrame, along: str, limit_bar: float, units: Un
         Band(x, low, high, "90 % interval"),
         Guide(y=units.shown("limit_bar", limit_bar), label="limit", color=RED),
     ]
+
+
+def gradient_chart(design: Design, units: Units) -> Chart:
+    """The hydraulic gradient: the height to which the oil would rise in a standpipe, over the terrain.
+
+    The pipe is full where that head is above the terrain, and within its limit where the head is below the red line.
+    """
+    band = design.band
+    x, elevation_m = units.shown("distance_km", band.distance_km), band.pipe.elevation_m
+    metres_per_bar = 1e5 / (band.oil.density(band.temperature_c) * GRAVITY)
+    pressures_bar = (0, band.pressure_bar, band.low_bar, band.high_bar, design.line.limit_bar)
+    terrain, head, low, high, limit = (units.shown("head_m", elevation_m + metres_per_bar * p) for p in pressures_bar)
+    layers: list[Layer] = [
+        Line(x, limit, "pipe's limit", RED),
+        Line(x, head, "head", BLUE),
+        Band(x, low, high, "90 % interval", BLUE),
+        Band(x, np.full(len(x), terrain.min()), terrain, "", EARTH),
+        Line(x, terrain, "terrain", EARTH),
+    ]
+    pipe = band.pipe
+    valves = np.setdiff1d(pipe.stations, np.r_[pipe.pumps, pipe.heaters, pipe.let_downs])
+    # Pumps and let-down stations are marked on the head that they give, and the others on the ground.
+    marks = [
+        (np.append(0, pipe.pumps), head, "pump", GREEN, "^"),
+        (pipe.let_downs, head, "let-down station", PURPLE, "v"),
+        (np.append(0, pipe.heaters), terrain, "heater", ORANGE, "s"),
+        (valves, terrain, "valve", INK, "X"),
+    ]
+    layers += [Points(x[at], y[at], label, color, marker, size=7) for at, y, label, color, marker in marks if len(at)]
+    return Chart(layers, units.label("distance_km"), units.label("head_m", "Head and elevation"))
 
 
 def pressure_chart(design: Design, units: Units) -> Chart:

@@ -1,151 +1,178 @@
-"""What a line is checked for. Each check is judged at the adverse end of the band."""
+"""The checks of a line. A design, the largest flow and the map are all judged by `comparisons`."""
 
+from collections import Counter
+from collections.abc import Iterable
 from dataclasses import dataclass
 
 import numpy as np
 
-from viscnb.analysis.blending.temperature_limits import UNCHECKED, TemperatureLimits
-from viscnb.line.band import ROUNDING_BAR, PressureBand, high_end
-from viscnb.line.pipeline import Pipeline
+from viscnb.analysis.blending.temperature_limits import UNCHECKED
+from viscnb.line.band import Extremes, PressureBand
+from viscnb.line.pipeline import LineOil, Pipeline
 from viscnb.line.plausibility import UNSETTLED
-from viscnb.notes import Note, minor
-from viscnb.physics.density import density
+from viscnb.notes import Note, NoteText, minor, warning
 from viscnb.physics.friction import GRAVITY
-from viscnb.physics.heat import hours_to_cool
 from viscnb.quantities import Array
 
 PASSES, FAILS = "passes", "fails"
-_HIGHEST, _LOWEST, _COLDEST = "Highest pressure", "Lowest pressure", "Lowest temperature"
+HIGHEST, STOPPED, LOWEST = "Highest pressure", "Pressure when stopped", "Lowest pressure"
+BOILING = "Boiling at a heater"  # it covers the whole line, but programs look it up by this name
+COLDEST, POUR_MARGIN = "Lowest temperature", "Margin to the pour point"
+COOLING, OUTLET = "Hours to the pour point when stopped", "Pressure at the outlet"
+_ROUNDING = 1e-6
+_FIXES = {
+    STOPPED: "Valves that divide the line would lower it.",
+    LOWEST: "More pressure at the outlet would raise it, and so would stations.",
+    BOILING: "Heat the oil less, or raise the outlet pressure and the lowest pressure allowed.",
+    POUR_MARGIN: "The oil needs a hotter inlet, more heaters, or insulation.",
+    COOLING: "The oil needs a hotter inlet, more heaters, or insulation; or else stops must be shorter.",
+    OUTLET: "The pipe stays full only at this pressure. Add a let-down station at the outlet, or raise its pressure.",
+}
+BOILING_UNCHECKED = minor(
+    UNCHECKED, "Boiling is unchecked: the line may boil the oil, and the oil's vapour pressure is not known."
+)
+
+Verdicts = dict[str, Array]  # by check, the status of the line under each of some conditions
+
+
+@dataclass(frozen=True)
+class Comparison:
+    """Values against their limit. They have a row per condition, and either one column or one per point of the pipe."""
+
+    quantity: str  # which gives the unit
+    value: Array
+    limit: Array | float
+    is_upper_limit: bool = False
+    is_known: Array | bool = True  # if not, the check can fail but cannot pass
+    is_limit_assumed: Array | bool = False  # if so, the check can pass but cannot fail
+
+    @property
+    def room(self) -> Array:
+        return self.limit - self.value if self.is_upper_limit else self.value - self.limit
+
+    @property
+    def status(self) -> Array:
+        if_broken = np.where(self.is_limit_assumed, UNCHECKED, FAILS)
+        if_met = np.where(self.is_known, PASSES, UNCHECKED)
+        return np.where((self.room < -_ROUNDING).any(axis=1), if_broken, if_met)
+
+    @property
+    def tightest(self) -> int:
+        """The first column in which the first row has the least room."""
+        return int(np.argmax(self.room[0] <= self.room[0].min() + _ROUNDING))
+
+
+def comparisons(line: Pipeline, oil: LineOil, extremes: Extremes) -> dict[str, Comparison]:
+    """Every check, in the order of the table."""
+    high_bar, coldest_c = extremes.high_bar, extremes.coldest_c[:, None]
+    standing_bar = oil.density(extremes.ground_c) * GRAVITY * extremes.pipe.depth_m / 1e5
+    found = {
+        HIGHEST: Comparison("pressure_bar", high_bar, line.limit_bar, is_upper_limit=True, is_known=extremes.settled),
+        STOPPED: Comparison("pressure_bar", np.broadcast_to(standing_bar, high_bar.shape), line.limit_bar, True),
+        LOWEST: Comparison("pressure_bar", extremes.low_bar, line.min_bar),
+        BOILING: _boiling(line, oil, extremes),
+    }
+    if line.min_c is not None:
+        found[COLDEST] = Comparison("min_c", coldest_c, line.min_c)
+    is_known = not oil.limits.without_pour_point
+    found[POUR_MARGIN] = Comparison("margin_k", coldest_c - oil.limits.gels_c, line.pour_margin_k, is_known=is_known)
+    found[COOLING] = Comparison("stop_h", extremes.hours_to_gel[:, None], line.stop_h, is_known=is_known)
+    if line.stations is not None:
+        found[OUTLET] = Comparison("pressure_bar", high_bar[:, -1:], line.delivery_bar, is_upper_limit=True)
+    return found
+
+
+def _boiling(line: Pipeline, oil: LineOil, extremes: Extremes) -> Comparison:
+    """The line fails on what is known of its oils, and passes only if it is also clear of what is assumed."""
+    volatility, low_bar, hot_c = oil.volatility, extremes.low_bar, extremes.hot_c
+    known_bar = volatility.boils_below_bar(volatility.least_rvp_kpa, hot_c)
+    # Without a vapour pressure, nothing shows that any pressure keeps an oil liquid above its own boiling point.
+    known_bar = np.where(np.maximum(hot_c, line.stored_c) >= volatility.boils_c, np.inf, known_bar)
+    assumed_bar = volatility.boils_below_bar(volatility.most_rvp_kpa, hot_c)
+    fails = np.asarray((low_bar < known_bar - _ROUNDING).any(axis=1))
+    limit_bar = np.where(fails[:, None], known_bar, assumed_bar)
+    is_known = not volatility.without_bubble_point
+    return Comparison("pressure_bar", low_bar, limit_bar, is_known=is_known, is_limit_assumed=~fails)
+
+
+def verdicts(line: Pipeline, oil: LineOil, extremes: Extremes) -> Verdicts:
+    return {name: comparison.status for name, comparison in comparisons(line, oil, extremes).items()}
+
+
+def is_safe(found: Verdicts) -> Array:
+    """No check fails, and the calculation has settled."""
+    return (found[HIGHEST] == PASSES) & np.all([status != FAILS for status in found.values()], axis=0)
+
+
+def failures(found: Verdicts, row: int) -> set[str]:
+    """The checks that keep one condition from being safe."""
+    return {
+        name for name, status in found.items() if status[row] == FAILS or (name == HIGHEST and status[row] != PASSES)
+    }
+
+
+def not_made(found: Verdicts, row: int, oil: LineOil) -> list[Note]:
+    """Notes on the checks that could not be made under one condition."""
+    return oil.limits.gel_notes(np.inf) + ([BOILING_UNCHECKED] if found[BOILING][row] == UNCHECKED else [])
+
+
+def title(name: str) -> str:
+    return "Boiling" if name == BOILING else name
+
+
+def in_a_list(names: Iterable[str]) -> str:
+    return "; ".join(title(name).lower() for name in names)
+
+
+def what_prevents(what: str, failed_by_each: list[set[str]]) -> Note:
+    """Why none of some flows or points will do, given the checks that each one fails."""
+    named = sorted(set.intersection(*failed_by_each))
+    remaining, which = ([], "") if named else (failed_by_each, " at least one of these")
+    while remaining:
+        commonest = Counter(name for failed in remaining for name in sorted(failed)).most_common(1)[0][0]
+        named.append(commonest)
+        remaining = [failed for failed in remaining if commonest not in failed]
+    wording = "No {what} is safe, because every one fails on{which}: {checks}."
+    return warning("none safe", wording, what=what, which=which, checks=in_a_list(named))
 
 
 @dataclass(frozen=True)
 class Check:
+    """A row of a design's table of checks."""
+
     name: str
     quantity: str  # which gives the unit of the three values
     status: str
-    value: float  # at the adverse end
+    value: float  # in the worst case
     limit: float
     estimate: float
     distance_km: float
-    note: Note | None = None
-
-    @property
-    def stations_help(self) -> bool:
-        """Whether automatic stations are placed to pass it."""
-        return self.name in (_HIGHEST, _LOWEST, _COLDEST)
+    notes: NoteText
 
 
-def warm_enough(line: Pipeline, gels_c: Array | float, coldest_c: Array | float) -> Array:
-    """Whether the oil passes the checks on its lowest temperature, as far as they can be made."""
-    too_cold = np.less_equal(coldest_c, gels_c)
-    if line.min_c is not None:
-        too_cold = too_cold | np.less(coldest_c, line.min_c - 1e-9)
-    return ~too_cold
+def run_checks(band: PressureBand) -> list[Check]:
+    worst = comparisons(band.line, band.oil, band.worst_case)
+    estimated = comparisons(band.line, band.oil, band.best_estimate)
+    return [_check(band, name, worst[name], estimated[name]) for name in worst]
 
 
-def run_checks(band: PressureBand, limits: TemperatureLimits) -> list[Check]:
-    checks = [_highest(band), _stopped(band), _lowest(band), _boiling(band, limits)]
-    if band.line.min_c is not None:
-        status = _status(bool(warm_enough(band.line, np.nan, band.coldest_c)))
-        estimate_c, place_km = _least(band, band.temperature_c)
-        checks.append(Check(_COLDEST, "min_c", status, band.coldest_c, band.line.min_c, estimate_c, place_km))
-    return [*checks, _pour_margin(band, limits), _cooling(band, limits)]
-
-
-def _status(is_met: bool, is_known: bool = True) -> str:
-    if not is_met:
-        return FAILS
-    return PASSES if is_known else UNCHECKED
-
-
-def _lacking(what: str, oils: tuple[str, ...]) -> Note:
-    return minor(UNCHECKED, "No {what} for {oils}.", what=what, oils=" or ".join(map(str, oils)))
-
-
-def _least(band: PressureBand, values: Array) -> tuple[float, float]:
-    """The least of some values, and where it first occurs."""
-    point = int(np.argmax(values <= values.min() + 1e-6))
-    return float(values.min()), float(band.distance_km[point])
-
-
-def _greatest(band: PressureBand, values: Array) -> tuple[float, float]:
-    least, place_km = _least(band, -values)
-    return -least, place_km
-
-
-def _highest(band: PressureBand) -> Check:
-    high_bar, place_km = _greatest(band, band.high_bar)
-    limit_bar = band.line.limit_bar
-    status = _status(high_bar <= limit_bar + ROUNDING_BAR, is_known=band.settled)
-    estimate_bar, usual_place_km = _greatest(band, band.pressure_bar)
-    # With stations the high end all but touches the limit at every pump, so its place matters only if it fails.
-    place_km = place_km if status == FAILS else usual_place_km
-    note = None if band.settled else UNSETTLED
-    return Check(_HIGHEST, "pressure_bar", status, high_bar, limit_bar, estimate_bar, place_km, note)
-
-
-def _stopped(band: PressureBand) -> Check:
-    """With the line full and cold, and its summit at zero gauge."""
-    line, elevation_m = band.line, band.pipe.elevation_m
-    depth_m, place_km = _greatest(band, elevation_m.max() - elevation_m)
-    ground_c = np.array([line.ground_c, line.ground_c - line.ground_spread_k])
-    estimate_bar, high_bar = density(ground_c, band.oil.sg, band.oil.fraction) * GRAVITY * depth_m / 1e5
-    is_met = high_bar <= line.limit_bar
-    note = None if is_met else minor("fix", "Valves that divide the line would lower it.")
-    return Check(
-        "Pressure when stopped", "pressure_bar", _status(is_met), high_bar, line.limit_bar, estimate_bar, place_km, note
-    )
-
-
-def _lowest(band: PressureBand) -> Check:
-    low_bar, place_km = _least(band, band.low_bar)
-    min_bar = band.line.min_bar
-    is_met = low_bar >= min_bar - ROUNDING_BAR
-    note = None if is_met else minor("fix", "More pressure at the outlet would raise it, and so would stations.")
-    return Check(_LOWEST, "pressure_bar", _status(is_met), low_bar, min_bar, band.pressure_bar.min(), place_km, note)
-
-
-def _boiling(band: PressureBand, limits: TemperatureLimits) -> Check:
-    """Against the boiling point at atmospheric pressure, as on a pump's suction side."""
-    estimate_c, place_km = _greatest(band, band.temperature_c)
-    if band.line.storage_c is not None and band.line.storage_c > estimate_c:
-        estimate_c, place_km = band.line.storage_c, 0.0
-    high_c = max(estimate_c, float(high_end(band.draws.hottest_c)))
-    status = _status(not high_c >= limits.boils_c, is_known=not limits.without_boiling_point)
-    notes = {FAILS: limits.boiling_note, UNCHECKED: _lacking("10 % boiling point", limits.without_boiling_point)}
-    return Check(
-        "Boiling at a heater", "temperature_c", status, high_c, limits.boils_c, estimate_c, place_km, notes.get(status)
-    )
-
-
-def _pour_margin(band: PressureBand, limits: TemperatureLimits) -> Check:
-    estimate_c, place_km = _least(band, band.temperature_c)
-    status = _status(not band.coldest_c <= limits.gels_c, is_known=not limits.without_pour_point)
-    pour_c = np.nan if status == UNCHECKED else limits.gels_c
-    note = _lacking("pour point", limits.without_pour_point) if limits.without_pour_point else None
-    return Check(
-        "Margin to the pour point", "margin_k", status, band.coldest_c - pour_c, 0, estimate_c - pour_c, place_km, note
-    )
-
-
-def _cooling(band: PressureBand, limits: TemperatureLimits) -> Check:
-    """How long the coldest oil takes to reach the pour point, once the line stops."""
-    line, oil, draws = band.line, band.oil, band.draws
-    coldest_c, place_km = _least(band, band.temperature_c)
-
-    def hours(start_c: Array | float, ground_c: Array | float, u_w_m2_k: Array | float) -> Array:
-        rho = density(start_c, oil.sg, oil.fraction)
-        return hours_to_cool(start_c, limits.gels_c, ground_c, u_w_m2_k, line.diameter_mm, rho, oil.sg)
-
-    estimate_h = float(hours(coldest_c, line.ground_c, line.u_w_m2_k))
-    drawn_h = hours(draws.coldest_c, draws.streams.ground_c[:, 0], draws.streams.u_w_m2_k[:, 0])
-    # Oil that never gets there takes for ever, so the rates are ranked, not the times.
-    with np.errstate(divide="ignore"):
-        low_h = float(np.minimum(estimate_h, 1 / high_end(1 / drawn_h)))
-    status = _status(not low_h < line.stop_h, is_known=not limits.without_pour_point)
-    if status == UNCHECKED:
-        low_h = estimate_h = np.nan
-    note = minor("never gels", "The ground is warmer than the pour point.") if np.isinf(low_h) else None
-    return Check(
-        "Hours to the pour point when stopped", "stop_h", status, low_h, line.stop_h, estimate_h, place_km, note
-    )
+def _check(band: PressureBand, name: str, worst: Comparison, estimated: Comparison) -> Check:
+    status, column = str(worst.status[0]), worst.tightest
+    value, estimate = worst.value[0, column], estimated.value[0, estimated.tightest]
+    limit = np.broadcast_to(worst.limit, worst.value.shape)[0, column]
+    coldest = int(band.temperature_c.argmin())
+    point = {COLDEST: coldest, POUR_MARGIN: coldest, COOLING: coldest, OUTLET: -1}.get(name, column)
+    notes = [minor("fix", _FIXES[name])] if status == FAILS and name in _FIXES else []
+    if name == HIGHEST and not band.settled:
+        notes.append(UNSETTLED)
+    if name == BOILING and np.isinf(limit):
+        limit, notes = np.nan, [band.oil.volatility.boiling_point_note]
+    elif name == BOILING:
+        notes += band.oil.volatility.notes(band.worst_case.hot_c[0, point])
+    lacking = band.oil.limits.without_pour_point
+    if name in (POUR_MARGIN, COOLING) and status == UNCHECKED:
+        value = estimate = np.nan
+        notes.append(minor(UNCHECKED, "No pour point for {oils}.", oils=" or ".join(map(str, lacking))))
+    elif name == COOLING and np.isinf(value):
+        notes.append(minor("never gels", "The ground is warmer than the pour point."))
+    return Check(name, worst.quantity, status, value, limit, estimate, band.distance_km[point], NoteText(notes))

@@ -42,11 +42,13 @@ def design_line(
     min_bar: float = Pipeline.min_bar,
     min_c: float | None = None,
     stop_h: float = Pipeline.stop_h,
+    pour_margin_k: float = Pipeline.pour_margin_k,
     stations: Any = None,
     u_spread_pct: float = Pipeline.u_spread_pct,
     ground_spread_k: float = Pipeline.ground_spread_k,
     roughness_spread_pct: float = Pipeline.roughness_spread_pct,
     friction_spread_pct: float = Pipeline.friction_spread_pct,
+    turbulent_spread_pct: float = Pipeline.turbulent_spread_pct,
     outlet_bar: float = Pipeline.outlet_bar,
     roughness_mm: float = Pipeline.roughness_mm,
     efficiency: float = Pipeline.efficiency,
@@ -55,9 +57,10 @@ def design_line(
     measured: Any = None,
     history: Any = None,
 ) -> LineDesign:
-    """A heated line with its stations, its checks, and a 90 % band of pressure.
+    """A heated line with its stations, its checks, and the 90 % interval of its pressure.
 
-    The band includes the oil's interval and the four spreads. Each spread is the half-width of a normal's central 90 %.
+    The interval allows for the oil's viscosity and for the spreads. A spread says how far a value may be off, either
+    way, nine times in ten. Each check uses the worst case in that interval.
     Surge, restart, wax deposits, drag reducers and emulsions are left out.
 
     Parameters
@@ -86,10 +89,13 @@ def design_line(
         The lowest temperature allowed [°C].
     stop_h : float
         The longest stop that the oil must stand without reaching its pour point [h].
+    pour_margin_k : float
+        How far the oil must stay above its pour point [K].
     stations : None, "auto", or a table, file or list
-        None has one pump and one heater, at the inlet. "auto" places the fewest that are safe. Your own table has
-        `distance_km`, and may say true or false under `pump` and `heater`. Where it does not, each station has a pump,
-        and a heater too if `min_c` is given.
+        None gives one pump and one heater, at the inlet. "auto" places the fewest stations that pass the checks. Your
+        own table has `distance_km`, and may say true or false under `pump`, `heater` and `let_down`. A station with
+        none of them is a valve. If the table has no `pump` column, every station but a let-down has a pump; and
+        likewise a heater, if `min_c` is given.
     u_spread_pct : float
         The spread of U [%].
     ground_spread_k : float
@@ -98,6 +104,8 @@ def design_line(
         The spread of the roughness [%].
     friction_spread_pct : float
         The spread of the friction factor near the change of regime [%].
+    turbulent_spread_pct : float
+        The spread of the friction factor in turbulent flow [%].
     elevation : table or file, optional
         The route, as `viscnb.notebook.read_elevation` takes it. Without one, the line is level.
     outlet_bar : float
@@ -120,11 +128,11 @@ def design_line(
     LineDesign
         It shows itself in a notebook, and has these parts.
 
-        - `checks`: a row per check, with `check`, `status` ("passes", "fails" or "unchecked"), `value` (at the band's
-          adverse end), `limit`, `estimate`, `unit`, `distance_km` and `notes`.
+        - `checks`: a row per check, with `check`, `status` ("passes", "fails" or "unchecked"), `value` (the worst
+          case), `limit`, `estimate`, `unit`, `distance_km` and `notes`.
         - `profile`: the columns of `line_profile`. A station has two rows, for the oil arriving and leaving.
         - `stations`: a row per station, the inlet's first, with `distance_km`, `suction_bar`, `discharge_bar`,
-          `pump_kw`, `heater_kw`, `arriving_c`, `pump` and `heater`.
+          `pump_kw`, `heater_kw`, `arriving_c`, `pump`, `heater`, `let_down_bar` and `let_down`.
         - `drivers`: how far each uncertain thing alone moves the highest pressure, with `driver`, `low_bar`, `high_bar`
           and `swing_bar`, the greatest first.
         - `pump_kw`, `heater_kw` and `heat_lost_kw`: totals for the whole line.
@@ -157,11 +165,13 @@ def design_line(
         min_bar=min_bar,
         min_c=min_c,
         stop_h=stop_h,
+        pour_margin_k=pour_margin_k,
         stations=stations,
         u_spread_pct=u_spread_pct,
         ground_spread_k=ground_spread_k,
         roughness_spread_pct=roughness_spread_pct,
         friction_spread_pct=friction_spread_pct,
+        turbulent_spread_pct=turbulent_spread_pct,
         outlet_bar=outlet_bar,
         roughness_mm=roughness_mm,
         efficiency=efficiency,

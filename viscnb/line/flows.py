@@ -1,38 +1,35 @@
 """How much a line can carry."""
 
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from viscnb.analysis.blending.blend import Blend
-from viscnb.analysis.blending.temperature_limits import TemperatureLimits
 from viscnb.errors import InputError
-from viscnb.line import many_conditions
+from viscnb.line import checks
 from viscnb.line.band import PressureBand
-from viscnb.line.checks import warm_enough
+from viscnb.line.many_conditions import Conditions
 from viscnb.line.pipeline import LineOil, Pipeline
 from viscnb.notes import NoteText, minor, notes_table, warning
 from viscnb.quantities import Array
 
 _VELOCITIES_M_S = np.geomspace(0.002, 10, 150)
 _PRECISION = 2e-4  # of a flow
-_NO_FLOW = warning("no flow", "No flow is within the limit. Raise it, or add diluent or heat.")
-_TOO_COLD = warning(
-    "too cold", "Even at the largest flow, the oil falls below its pour point or its lowest allowed temperature."
-)
-_NO_SAFE_FLOW = warning("no flow", "No flow is safe. Raise the limit, add diluent or heat, or narrow the band.")
 _NEVER_REACHED = warning(
     "implausible",
     "The limit is not reached at {speed_m_s}, which is implausibly fast for oil.",
     speed_m_s=_VELOCITIES_M_S[-1],
 )
-_SLOWER = "Below the least flow the oil cools for longer, and "
-_OVER_AGAIN = minor("least flow", _SLOWER + "the pressure passes the limit again.")
-_GELS = minor("least flow", _SLOWER + "reaches its pour point, where it may gel.")
-_BELOW_LOWEST = minor("least flow", _SLOWER + "falls below its lowest allowed temperature.")
+_COOLS = "the oil cools for longer, and "
+_WHY_NOT_SLOWER = {
+    checks.HIGHEST: "the pressure passes the limit again",
+    checks.COLDEST: _COOLS + "falls below its lowest allowed temperature",
+    checks.POUR_MARGIN: _COOLS + "comes too near its pour point",
+    checks.COOLING: _COOLS + "would reach its pour point too soon after a stop",
+}
 
 
 def largest_flow(
@@ -50,7 +47,7 @@ def largest_flow(
     history: Any = None,
     **line: Any,
 ) -> pd.DataFrame:
-    """The range of flows that keeps a line within its pressure limit, and its oil warm enough.
+    """The range of flows that pass all of a line's checks.
 
     Parameters
     ----------
@@ -82,9 +79,9 @@ def largest_flow(
     Returns
     -------
     DataFrame
-        A row for the estimate, and one that is safe at the adverse end of `design_line`'s band: `case`, `flow_m3_h`,
-        `least_flow_m3_h` and `notes`. Slower oil has longer to cool, so below the least flow it gets too cold or needs
-        too much pressure. NaN means that no flow will do.
+        One row for the best estimate, and one for the worst case, which gives the safe flows. The columns are `case`,
+        `flow_m3_h`, `least_flow_m3_h` and `notes`. Slower oil has longer to cool, so there can be a least flow as well
+        as a largest. NaN means that no flow passes, and `notes` then names the checks that prevent it.
 
     Raises
     ------
@@ -112,85 +109,63 @@ def largest_flow(
     )
     if checked.has_stations_to_place:
         raise InputError("stations = 'auto' would serve any flow. Give the `stations` table of a design.")
-    return flow_range(checked, LineOil.of(blend, amounts, checked), blend.temperature_limits(amounts))
+    return flow_range(checked, LineOil.of(blend, amounts, checked))
 
 
-def flow_range(line: Pipeline, oil: LineOil, limits: TemperatureLimits, also_try: Sequence[float] = ()) -> pd.DataFrame:
+def flow_range(line: Pipeline, oil: LineOil, also_try: Sequence[float] = ()) -> pd.DataFrame:
     """`largest_flow`, for a blend that is already prepared."""
-
-    def band(flow: float) -> PressureBand:
-        return PressureBand(replace(line, flow_m3_h=flow), oil)
-
-    def estimated(column: str, flows: Any) -> Array:
-        return many_conditions.estimates(line, oil, "flow_m3_h", np.atleast_1d(flows))[column]
-
-    # Every flow is tried, because there may be several separate ranges within the limit.
+    conditions = Conditions(line, [oil], "flow_m3_h")
+    # Every flow is tried, because several separate ranges of them may pass.
     flows = np.union1d(_VELOCITIES_M_S * line.area_m2 * 3600, also_try)
-    within = many_conditions.within_limit(line, estimated("pressure_bar", flows))
-    estimate = _fastest_range(
-        flows,
-        within,
-        is_within=lambda flow: bool(many_conditions.within_limit(line, estimated("pressure_bar", flow))[0]),
-        is_warm=lambda flow: bool(warm_enough(line, limits.gels_c, estimated("coldest_c", flow))[0]),
-    )
-    safely_within = within.copy()
-    safely_within[within] = many_conditions.safe_among(
-        replace(line, min_c=None), oil, np.nan, "flow_m3_h", flows[within]
-    )
-    safe = _fastest_range(
-        flows,
-        safely_within,
-        is_within=lambda flow: band(flow).within_limit,
-        is_warm=lambda flow: bool(warm_enough(line, limits.gels_c, band(flow).coldest_c)),
-    )
-
-    too_cold = _BELOW_LOWEST if line.min_c is not None and not limits.gels_c >= line.min_c else _GELS
-    notes = []
-    for found, no_flow in ((estimate, _NO_FLOW), (safe, _NO_SAFE_FLOW)):
-        remarks = [
-            (np.isnan(found.largest), no_flow),
-            (found.largest == flows[-1], _NEVER_REACHED),
-            (found.largest > 0 and np.isnan(found.least), _TOO_COLD),
-            (found.least > 0, too_cold if found.ends_by_cold else _OVER_AGAIN),
-        ]
-        notes.append(NoteText([note for applies, note in remarks if applies] + limits.gel_notes(np.inf)))
-    return notes_table(
-        {
-            "case": ["estimate", "safe at the high end"],
-            "flow_m3_h": [estimate.largest, np.nan if np.isnan(safe.least) else safe.largest],
-            "least_flow_m3_h": [estimate.least, safe.least],
-            "notes": notes,
-        }
-    )
-
-
-@dataclass(frozen=True)
-class _Range:
-    largest: float = np.nan
-    least: float = np.nan  # NaN if the oil is too cold even at the largest flow
-    ends_by_cold: bool = False
+    blends = np.zeros(len(flows), dtype=int)
+    _, estimated = conditions.estimates(blends, flows)
+    estimate = _fastest_range(flows, estimated, lambda flow: conditions.estimates(blends, np.array([flow]))[1], oil)
+    worst = conditions.worst_cases(blends, flows, estimated)
+    safe = _fastest_range(flows, worst, lambda flow: conditions.worst_case(0, flow), oil)
+    largest, least, notes = zip(estimate, safe, strict=True)
+    columns = {"case": ["estimate", "safe at the high end"], "flow_m3_h": largest, "least_flow_m3_h": least}
+    return notes_table(columns | {"notes": notes})
 
 
 def _fastest_range(
-    flows: Array, within: Array, is_within: Callable[[float], bool], is_warm: Callable[[float], bool]
-) -> _Range:
-    """The fastest unbroken range of flows within the limit, less those that are too cold. Faster oil is warmer."""
-    if not within.any():
-        return _Range()
-    top = int(np.flatnonzero(within)[-1])
-    largest = flows[top] if top == len(flows) - 1 else _edge(flows[top], flows[top + 1], is_within)
-    if not is_warm(largest):
-        return _Range(largest)
-    blocked = np.flatnonzero(~within[:top])
-    least = _edge(flows[blocked[-1] + 1], flows[blocked[-1]], is_within) if len(blocked) else 0.0
-    slowest = max(least, flows[0])
-    if is_warm(slowest):
-        return _Range(largest, least)
-    return _Range(largest, _edge(largest, slowest, is_warm), ends_by_cold=True)
+    flows: Array, found: checks.Verdicts, judge: Callable[[float], checks.Verdicts], oil: LineOil
+) -> tuple[float, float, NoteText]:
+    """The largest and the least flow of the fastest unbroken range that passes, with notes."""
+    # By flow, the checks that it fails. More flows are added as they are tried.
+    failed = {flow: checks.failures(found, row) for row, flow in enumerate(flows)}
+
+    def failures(flow: float) -> set[str]:
+        if flow not in failed:
+            failed[flow] = checks.failures(judge(flow), 0)
+        return failed[flow]
+
+    for slower, faster in zip(flows[-2::-1], flows[:0:-1], strict=True):
+        if not failed[slower] or not failed[faster]:
+            break
+        # Between two flows that fail for different reasons, a narrow range may pass.
+        if not failed[slower] & failed[faster]:
+            _edge(slower, faster, lambda flow, reasons=failed[slower]: bool(failures(flow) & reasons))
+            if not all(failed[flow] for flow in failed if slower < flow < faster):
+                break
+    tried = sorted(failed)
+    passing = [flow for flow in tried if not failed[flow]]
+    if not passing:
+        return np.nan, np.nan, NoteText([checks.what_prevents("flow", list(failed.values()))])
+
+    too_fast = [flow for flow in tried if flow > passing[-1]]
+    largest = _edge(passing[-1], too_fast[0], lambda flow: not failures(flow)) if too_fast else passing[-1]
+    notes = ([] if too_fast else [_NEVER_REACHED]) + checks.not_made(judge(largest), 0, oil)
+    too_slow = [flow for flow in tried if flow < passing[-1] and failed[flow]]
+    if not too_slow:
+        return largest, 0.0, NoteText(notes)
+    least = _edge(min(flow for flow in passing if flow > too_slow[-1]), too_slow[-1], lambda flow: not failures(flow))
+    reasons = sorted(failed[max(flow for flow in failed if flow < least)])
+    why = _WHY_NOT_SLOWER.get(reasons[0], f"the line fails on: {checks.in_a_list(reasons)}")
+    return largest, least, NoteText([minor("least flow", "Below the least flow, {why}.", why=why), *notes])
 
 
-def _edge(inside: float, outside: float, is_inside: Callable[[float], bool]) -> float:
-    """The last flow that is inside, by halving the gap."""
+def _edge(inside: float, outside: float, is_inside: Callable[..., bool]) -> float:
+    """The last flow that is inside, found by halving the gap."""
     while abs(np.log(inside / outside)) > _PRECISION:
         middle = np.sqrt(inside * outside)
         inside, outside = (middle, outside) if is_inside(middle) else (inside, middle)
@@ -198,7 +173,7 @@ def _edge(inside: float, outside: float, is_inside: Callable[[float], bool]) -> 
 
 
 def pressure_by_flow(line: Pipeline, oil: LineOil, flow_m3_h: Array) -> pd.DataFrame:
-    """The line's highest pressure at each of some flows, with its band."""
+    """The line's highest pressure at each of some flows, with its 90 % interval."""
     rows = []
     for flow in flow_m3_h:
         band = PressureBand(replace(line, flow_m3_h=flow), oil)

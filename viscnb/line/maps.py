@@ -1,27 +1,30 @@
 """A map of diluent against heat: which pairs serve a line, and which is the cheapest."""
 
-from collections.abc import Mapping
+from collections import defaultdict
+from collections.abc import Callable, Mapping
 from dataclasses import replace
+from itertools import groupby
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from viscnb.analysis.blending.blend import ONE_OIL, Blend, diluted
+from viscnb.analysis.blending.temperature_limits import UNCHECKED
 from viscnb.errors import InputError, require_choice
 from viscnb.inputs import check_list, check_number
-from viscnb.line import many_conditions
-from viscnb.line.checks import warm_enough
+from viscnb.line import checks
+from viscnb.line.many_conditions import Conditions, joined, summary
 from viscnb.line.pipeline import LineOil, Pipeline
 from viscnb.line.placement import band_of
 from viscnb.line.plausibility import UNSETTLED, implausible
-from viscnb.notes import RowNotes, as_notes, notes_table, warning
+from viscnb.notes import Note, RowNotes, as_notes, notes_table, warning
 from viscnb.quantities import Array
 
 PRICES = ("diluent_per_m3", "heat_per_kwh", "power_per_kwh")
 _MOST_POINTS, _MOST_WITH_PLACING = 250_000, 2500
-_RESULTS = ("pressure_bar", "coldest_c", "pump_kw", "heater_kw", "pumps", "heaters")
-_TOO_COLD = warning("too cold", "The oil falls below its lowest allowed temperature.")
+_RESULTS = ("pressure_bar", "pump_kw", "heater_kw", "pumps", "heaters")
+_FAILED = "failed check"  # a kind of note
 
 
 def design_map(
@@ -83,9 +86,9 @@ def design_map(
     DataFrame
         A row per pair: `diluent_pct`, `inlet_c`, the highest `pressure_bar`, the `pump_kw` and `heater_kw` of all the
         stations, `feasible`, `safe`, `cost_per_m3`, `cheapest` and `notes`; with stations, the counts `pumps` and
-        `heaters` too. A point is feasible if the estimate is within the limit and warm enough, and safe if the adverse
-        end of `design_line`'s band is too. The cheapest is the safe point, or failing any the feasible one, with the
-        least running cost per m³ of the oil.
+        `heaters` too. A point is feasible if no check fails at the best estimate, and safe if none fails in the worst
+        case either. `notes` names the checks that were found to fail, and any that could not be made. The cheapest
+        is the safe one with the least running cost per m³ of the oil. If none is safe, it is the cheapest feasible one.
 
     Raises
     ------
@@ -117,7 +120,13 @@ def design_map(
 
 
 def map_of(
-    line: Pipeline, blend: Blend, diluent_pct: Array, inlet_c: Array, prices: Any, base: Array = ONE_OIL
+    line: Pipeline,
+    blend: Blend,
+    diluent_pct: Array,
+    inlet_c: Array,
+    prices: Any,
+    base: Array = ONE_OIL,
+    progress: Callable[[str], None] = lambda _: None,
 ) -> pd.DataFrame:
     """`design_map`, for oils that are already prepared. The diluent is the last, and `base` is as in `diluted`."""
     most = _MOST_WITH_PLACING if line.has_stations_to_place else _MOST_POINTS
@@ -128,8 +137,18 @@ def map_of(
     unit_prices = _checked_prices(prices)
     line = replace(line, inlet_c=inlet_c.min())
     shares = diluted(diluent_pct, base)
-    rows = [_one_blend(line, blend, one[None], inlet_c) for one in shares]
-    results = {name: np.concatenate([row[name] for row in rows]) for name in rows[0]}
+    oils = [LineOil.of(blend, one[None], line) for one in shares]
+    if line.has_stations_to_place:
+        groups = [[oil] for oil in oils]
+    else:
+        # Blends of the same oils lack the same data, so they can be judged together.
+        runs = groupby(zip(oils, shares > 0, strict=True), key=lambda pair: tuple(pair[1]))
+        groups = [[oil for oil, _ in run] for _, run in runs]
+    parts = []
+    for number, group in enumerate(groups):
+        progress(f"Working out the map: part {number + 1} of {len(groups)}…")
+        parts.append(_points(line, group, inlet_c))
+    results = joined(parts)
 
     diluent_share = np.repeat(blend.fractions(shares, "volume")[:, -1], len(inlet_c))
     cost = _cost_per_m3(results, line.flow_m3_h, diluent_share, unit_prices)
@@ -146,48 +165,59 @@ def map_of(
     return notes_table(columns | {"notes": results["notes"]})
 
 
-def _one_blend(line: Pipeline, blend: Blend, shares: Array, inlet_c: Array) -> dict[str, Array]:
-    """The map's points for one share of diluent."""
-    oil, limits = LineOil.of(blend, shares, line), blend.temperature_limits(shares)
+def why_none_is_safe(table: pd.DataFrame) -> Note:
+    """The checks that prevent it, for a map that has no safe point."""
+    failed = [{note.values["name"] for note in text.notes if note.kind == _FAILED} for text in table["notes"]]
+    if not any(failed):
+        return table["notes"].iloc[0].notes[0]  # no stations could be placed, or nothing settled
+    return checks.what_prevents("point of the map", [names for names in failed if names])
+
+
+def _points(line: Pipeline, oils: list[LineOil], temperatures_c: Array) -> dict[str, Array]:
+    """The map's points for some shares of diluent."""
+    blends, inlet_c = np.repeat(np.arange(len(oils)), len(temperatures_c)), np.tile(temperatures_c, len(oils))
     notes = RowNotes(len(inlet_c))
     if line.has_stations_to_place:
-        results = _with_own_stations(line, oil, limits.gels_c, inlet_c, notes)
+        results, estimated, worst = _with_own_stations(line, oils[0], inlet_c, notes)
     else:
-        results = many_conditions.estimates(line, oil, "inlet_c", inlet_c)
-        notes.add(np.isnan(results["pressure_bar"]), UNSETTLED)
-    warm = warm_enough(line, limits.gels_c, results["coldest_c"])
-    feasible = many_conditions.within_limit(line, results["pressure_bar"]) & warm
-    if not line.has_stations_to_place:
-        results["safe"] = feasible.copy()
-        results["safe"][feasible] = many_conditions.safe_among(line, oil, limits.gels_c, "inlet_c", inlet_c[feasible])
+        conditions = Conditions(line, oils, "inlet_c")
+        results, estimated = conditions.estimates(blends, inlet_c)
+        worst = conditions.worst_cases(blends, inlet_c, estimated)
 
-    gels = results["coldest_c"] <= limits.gels_c
-    notes.add(gels, limits.gel_note)
-    notes.add(~warm & ~gels, _TOO_COLD)
-    notes.add(inlet_c >= limits.boils_c, limits.boiling_note)
+    notes.add(worst[checks.HIGHEST] == UNCHECKED, UNSETTLED)
+    for name, status in worst.items():
+        failed = warning(_FAILED, "It fails on: {check}.", check=checks.in_a_list([name]), name=name)
+        notes.add(status == checks.FAILS, failed)
+    notes.add(worst[checks.BOILING] == UNCHECKED, checks.BOILING_UNCHECKED)
+    for note in oils[0].limits.gel_notes(np.inf):
+        notes.add(worst[checks.POUR_MARGIN] == UNCHECKED, note)
     velocity = np.full(len(inlet_c), line.flow_m3_h / 3600 / line.area_m2)
     for rows, note in implausible(np.full(len(inlet_c), np.nan), velocity, results["pressure_bar"]):
         notes.add(rows, note)
-    for note in limits.gel_notes(np.inf):
-        notes.add(~gels, note)
-    return results | {"feasible": feasible, "notes": notes.column}
+    return results | {"feasible": checks.is_safe(estimated), "safe": checks.is_safe(worst), "notes": notes.column}
 
 
 def _with_own_stations(
-    line: Pipeline, oil: LineOil, gels_c: float, inlet_c: Array, notes: RowNotes
-) -> dict[str, Array]:
+    line: Pipeline, oil: LineOil, inlet_c: Array, notes: RowNotes
+) -> tuple[dict[str, Array], checks.Verdicts, checks.Verdicts]:
+    """The results, and the verdicts at the best estimate and in the worst case. A refused point has no verdicts."""
     results = {name: np.full(len(inlet_c), np.nan) for name in _RESULTS}
-    safe = np.zeros(len(inlet_c), dtype=bool)
+    estimated: checks.Verdicts = defaultdict(lambda: np.full(len(inlet_c), "", dtype=object))
+    worst = estimated.copy()
     for row, temperature_c in enumerate(inlet_c):
         try:
             band = band_of(replace(line, inlet_c=temperature_c), oil)
         except InputError as error:
             notes.add_each([row], as_notes(error)[:1])
             continue
-        for name, values in many_conditions.summary(band.line, band.pipe, band.streams, band.solution).items():
-            results[name][row] = values[0]
-        safe[row] = many_conditions.is_safe(band, gels_c)
-    return results | {"safe": safe}
+        for table, found in (
+            (results, summary(band.line, band.pipe, band.streams, band.solution)),
+            (estimated, checks.verdicts(band.line, oil, band.best_estimate)),
+            (worst, checks.verdicts(band.line, oil, band.worst_case)),
+        ):
+            for name, values in found.items():
+                table[name][row] = values[0]
+    return results, estimated, worst
 
 
 def _checked_prices(prices: Any) -> list[float]:
@@ -200,7 +230,7 @@ def _checked_prices(prices: Any) -> list[float]:
 
 
 def _cost_per_m3(results: Mapping[str, Array], flow_m3_h: float, diluent_share: Array, prices: list[float]) -> Array:
-    """Of the oil itself, since diluent takes up room in the line. NaN without prices."""
+    """The cost per m³ of the oil itself, since diluent takes up room in the line. It is NaN without prices."""
     if not any(prices):
         return np.full(len(diluent_share), np.nan)
     diluent, heat, power = prices

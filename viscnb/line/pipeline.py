@@ -1,12 +1,15 @@
 """A line as the user describes it, and as the solver needs it."""
 
-from dataclasses import dataclass, fields
+from collections.abc import Sequence
+from dataclasses import dataclass, fields, replace
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from viscnb.analysis.blending.blend import Blend
+from viscnb.analysis.blending.temperature_limits import TemperatureLimits
+from viscnb.analysis.blending.volatility import Volatility
 from viscnb.errors import require_choice
 from viscnb.inputs import check_number
 from viscnb.line.level_pipe import check_roughness
@@ -15,16 +18,16 @@ from viscnb.line.solver import HOTTEST_C, Curves, Solution, Streams, table_tempe
 from viscnb.line.stations import Stations, as_stations
 from viscnb.notes import refusal
 from viscnb.physics.density import density
-from viscnb.physics.heat import heat_capacity
+from viscnb.physics.heat import heat_capacity, hours_to_cool
+from viscnb.physics.peaks import peak_points
 from viscnb.quantities import Array
 
 SEGMENTS = 200
 END_TOLERANCE = 1e-3  # a profile may fall short of the line by this share, through rounding
 _FURTHEST_DRAW = 1.7  # in spreads
 _THICKEST_LN_CST = 60
-# Turbulence raises the pressure, which thickens the oil back to laminar. Where that would never settle, the change of
-# regime is spread over 2 % of the Reynolds number.
-_SHARP, _BLURRED = 0.002, 0.02
+# The span of ln Re over which the flow changes regime. A wider one helps a line with stations to settle.
+_SHARP_TRANSITION, _GRADUAL_TRANSITION = 0.002, 0.02
 
 
 @dataclass(frozen=True)
@@ -46,12 +49,14 @@ class Pipeline:
     min_bar: float = 2.0
     min_c: float | None = None
     stop_h: float = 8.0
+    pour_margin_k: float = 5.0
     stations: Stations | None = None
     # Each spread is the half-width of a normal's central 90 %. These are assumptions.
     u_spread_pct: float = 25.0
     ground_spread_k: float = 3.0
     roughness_spread_pct: float = 50.0
     friction_spread_pct: float = 15.0
+    turbulent_spread_pct: float = 5.0
 
     @classmethod
     def checked(cls, elevation: Any = None, stations: Any = None, **numbers: Any) -> "Pipeline":
@@ -100,43 +105,67 @@ class Pipeline:
     def stored_c(self) -> float:
         return self.ground_c if self.storage_c is None else self.storage_c
 
+    @property
+    def delivery_bar(self) -> float:
+        """The pressure at which a line with stations hands its oil over."""
+        return max(self.outlet_bar, self.min_bar)
+
+    @property
+    def route(self) -> Array:
+        """Two rows: the distances [km] and the heights [m]."""
+        return np.zeros((2, 1)) if self.elevation is None else self.elevation.to_numpy().T
+
     def pipe(self, segments: int = SEGMENTS, whole_route: bool = True) -> Pipe:
-        """Evenly spaced points, the stations, and perhaps every point of the elevation profile."""
+        """Evenly spaced points, the stations, and perhaps every point of the route."""
         stations = self.stations or Stations()
-        station_km = np.union1d(stations.pumps_km, stations.heaters_km)
+        station_km = stations.sites_km
         # The oil cools afresh after each heater, so more heaters need more points.
         segments = max(segments, min(segments // 4, 12) * (len(stations.heaters_km) + 1))
         even_km = np.linspace(0, self.length_km, segments + 1)
-        route_km, route_m = ([0.0], [0.0]) if self.elevation is None else self.elevation.to_numpy().T
+        route_km, route_m = self.route
         fixed_km = np.union1d(station_km, route_km if whole_route else [])
         fixed_km = fixed_km[(fixed_km > 0) & (fixed_km < self.length_km)]
         # An even point that all but coincides with a fixed one would only repeat it.
-        is_repeat = np.isin((even_km / self.length_km).round(9), (fixed_km / self.length_km).round(9))
+        gap_km = 1e-9 * self.length_km
+        is_repeat = np.searchsorted(fixed_km, even_km - gap_km) < np.searchsorted(fixed_km, even_km + gap_km)
         is_repeat[[0, -1]] = False
         distance_km = np.sort(np.concatenate([even_km[~is_repeat], fixed_km, station_km]))
+        elevation_m = np.interp(distance_km, route_km, route_m)
+
+        def leaving(places_km: Any) -> Array:
+            return np.searchsorted(distance_km, np.unique(places_km)) + 1
+
+        main_points, sites = np.arange(len(distance_km)), leaving(station_km)
+        if len(distance_km) > 4 * segments + 2 * len(sites):
+            even_points = np.searchsorted(distance_km, even_km - gap_km)
+            main_points = np.unique(np.r_[even_points, sites - 1, sites, peak_points(elevation_m, segments // 2)])
         return Pipe(
             distance_m=1000 * distance_km,
-            elevation_m=np.interp(distance_km, route_km, route_m),
+            elevation_m=elevation_m,
             diameter_m=self.diameter_mm / 1000,
             outlet_bar=self.outlet_bar,
-            pumps=np.searchsorted(distance_km, stations.pumps_km) + 1,
-            heaters=np.searchsorted(distance_km, stations.heaters_km) + 1,
-            kept_bar=None if self.stations is None else (self.min_bar, self.limit_bar),
-            blur=_SHARP if whole_route and self.stations is None else _BLURRED,
+            stations=sites,
+            pumps=leaving(stations.pumps_km),
+            heaters=leaving(stations.heaters_km),
+            let_downs=leaving(stations.let_downs_km),
+            main_points=main_points,
+            min_bar=None if self.stations is None else self.min_bar,
+            transition_width=_SHARP_TRANSITION if whole_route and self.stations is None else _GRADUAL_TRANSITION,
         )
 
     def streams(self, oil: "LineOil", ln_cst: Array, **changes: Any) -> Streams:
         """A stream for each row of viscosities. `changes` replace the line's values, perhaps one per stream."""
         own = ("flow_m3_h", "inlet_c", "ground_c", "u_w_m2_k", "roughness_mm")
         values = {name: getattr(self, name) for name in own}
-        values |= {"oil": np.arange(len(ln_cst)), "sg": oil.sg, "extra_friction": 0.0, "least_friction": 0.0} | changes
+        values |= dict.fromkeys(("extra_transition_friction", "extra_turbulent_friction", "least_laminar_friction"), 0)
+        values |= {"most_turbulent_friction": np.inf, "oil": np.arange(len(ln_cst)), "sg": np.ravel(oil.sg)} | changes
         columns = [column.reshape(-1, 1) for column in np.broadcast_arrays(*values.values())]
         curves = Curves(oil.temperature_c, np.ascontiguousarray(ln_cst), oil.fraction)
         return Streams(curves, **dict(zip(values, columns, strict=True)))
 
     def duties(self, pipe: Pipe, streams: Streams, solution: Solution) -> dict[str, Array]:
         """The columns of a table of stations, the inlet's first. Each has a row per stream."""
-        leaving = np.union1d(0, np.union1d(pipe.pumps, pipe.heaters))
+        leaving = np.append(0, pipe.stations)
         discharge_bar, leaving_c = solution.pressure_bar[:, leaving], solution.temperature_c[:, leaving]
         suction_bar, arriving_c = solution.pressure_bar[:, leaving - 1], solution.temperature_c[:, leaving - 1]
         # At the inlet, the oil comes from an open tank.
@@ -144,6 +173,7 @@ class Pipeline:
         arriving_c[:, 0] = self.stored_c
 
         pumps, heats = np.isin(leaving, [0, *pipe.pumps]), np.isin(leaving, [0, *pipe.heaters])
+        lets_down = np.isin(leaving, pipe.let_downs)
         volume_m3_s = streams.mass_kg_s / density(leaving_c, streams.sg, streams.curves.fraction)
         pump_w = volume_m3_s * 1e5 * np.maximum(discharge_bar - suction_bar, 0) / self.efficiency
         capacity = heat_capacity((arriving_c + streams.inlet_c) / 2, streams.sg)
@@ -157,6 +187,8 @@ class Pipeline:
             "arriving_c": arriving_c,
             "pump": pumps[None],
             "heater": heats[None],
+            "let_down_bar": lets_down * np.maximum(suction_bar - discharge_bar, 0),
+            "let_down": lets_down[None],
         }
 
 
@@ -168,6 +200,8 @@ class LineOil:
     ln_cst: Array  # estimate, low and high
     sg: float
     fraction: bool
+    limits: TemperatureLimits
+    volatility: Volatility
 
     @classmethod
     def of(cls, blend: Blend, shares: Array, line: Pipeline) -> "LineOil":
@@ -181,7 +215,29 @@ class LineOil:
             raise refusal(wording, coldest_c=coldest_c)
         # Far above any real line's temperature a rule can run out; the last good value then carries on.
         ln_cst = np.fmin.accumulate(np.minimum(ln_cst, _THICKEST_LN_CST), axis=-1)
-        return cls(table_c, ln_cst, float(blend.sg(shares)[0]), bool(blend.fraction.all()))
+        sg, fraction = float(blend.sg(shares)[0]), bool(blend.fraction.all())
+        return cls(table_c, ln_cst, sg, fraction, blend.temperature_limits(shares), blend.volatility(shares))
+
+    @staticmethod
+    def side_by_side(oils: Sequence["LineOil"], which: Array) -> "LineOil":
+        """Blends that lack the same data, to be judged at once. Each number becomes a column, with a row per index."""
+
+        def columns(parts: Sequence[Any]) -> dict[str, Any]:
+            numbers = [name for name, value in vars(parts[0]).items() if isinstance(value, float)]
+            return {name: np.array([getattr(part, name) for part in parts])[which, None] for name in numbers}
+
+        limits = replace(oils[0].limits, **columns([oil.limits for oil in oils]))
+        volatility = replace(oils[0].volatility, **columns([oil.volatility for oil in oils]))
+        ln_cst = np.stack([oil.ln_cst for oil in oils], axis=1)[:, which]
+        return replace(oils[0], ln_cst=ln_cst, limits=limits, volatility=volatility, **columns(oils))
+
+    def density(self, temperature_c: Array | float) -> Array:
+        return density(temperature_c, self.sg, self.fraction)
+
+    def hours_to_gel(self, pipe: Pipe, streams: Streams, start_c: Array) -> Array:
+        """How long the oil takes to reach its pour point once the line stops. `start_c` has a row per stream."""
+        surroundings = (streams.ground_c, streams.u_w_m2_k, 1000 * pipe.diameter_m)
+        return hours_to_cool(start_c, self.limits.gels_c, *surroundings, self.density(start_c), self.sg)
 
     def at_levels(self, levels: Array) -> Array:
         """A row of ln ν per level: 0 is the estimate, and −1 and 1 are the ends of its interval."""

@@ -1,70 +1,67 @@
-"""The fewest heaters and pumps that serve a line at the adverse end of its band.
+"""Automatic stations: the fewest with which a line passes its checks in the worst case, sharing their duty evenly.
 
-Each stands as far from the one before as it can. A real design would then share the duty evenly.
+The stations are planned on the worst-case pressure drop of the previous plan, because they change it a little: heaters
+thin the oil, and pressure thickens it. Each plan is then checked exactly as a user's own stations would be.
 """
 
-from bisect import bisect_left
-from collections.abc import Callable
 from dataclasses import replace
+from itertools import pairwise
 
 import numpy as np
 
 from viscnb.errors import InputError
-from viscnb.line.band import PressureBand, low_end
-from viscnb.line.checks import warm_enough
+from viscnb.line import checks
+from viscnb.line.band import PressureBand, fewest_hours, high_end, low_end
 from viscnb.line.pipeline import LineOil, Pipeline
+from viscnb.line.spacing import Spacing, even_duties
 from viscnb.line.stations import MOST_STATIONS, Stations
 from viscnb.notes import refusal
+from viscnb.physics.friction import GRAVITY
 from viscnb.quantities import Array
 
-_FIRST_MARGIN = 0.005  # of a station's reach; it doubles whenever a placing fails its check
-_TYPICAL_SHARE = 0.65  # of the range of pressure; a little over half, so that the first placing usually passes
-_MOST_ROUNDS = 8
-_FIRST_LOOK_AHEAD = 64  # points
+_FIRST_MARGIN, _MARGIN_GROWTH = 0.004, 1.7  # a share of a station's reach, which grows whenever a plan fails
+_MOST_PLANS = 12
+_POINTS_PER_STRETCH = 500  # at which a station may stand
+_MOST_UNEVEN = 0.3  # how far a pump's duty may depart from an even share, so that it can stand with a heater
 _NO_WAY = "No stations can serve this line: "
 
 
 def band_of(line: Pipeline, oil: LineOil) -> PressureBand:
-    """The band of any line. Stations that are still to be placed are placed first."""
+    """The pressures of any line. Stations that are still to be placed are placed first."""
     if not line.has_stations_to_place:
         return PressureBand(line, oil)
     _refuse_contradictions(line)
-    # Pressure thickens the oil, so the places depend a little on each other. Each round starts from the last one's.
-    typical_bar = line.min_bar + _TYPICAL_SHARE * (line.limit_bar - line.min_bar)
-    heater_reach_km = _heater_reach_km(line, oil, typical_bar)
-    heat_margin = pump_margin = _FIRST_MARGIN
-    heaters_km = _evenly(line, heater_reach_km * (1 - heat_margin))
-    band = PressureBand(replace(line, stations=Stations((), heaters_km)), oil, typical_bar)
-    pumps_km = _place_pumps(band, pump_margin)
-    best = None
-    for _ in range(_MOST_ROUNDS):
-        band = PressureBand(replace(line, stations=Stations(pumps_km, heaters_km)), oil)
-        warm = bool(warm_enough(line, np.nan, band.coldest_c))
-        if warm and band.within_limit:
-            best = band
-            if not _has_a_pump_to_spare(band):
-                break
-        if not warm:
-            heat_margin *= 2
-            heaters_km = _evenly(line, heater_reach_km * (1 - heat_margin))
-        if not band.within_limit:
-            pump_margin *= 2
-        pumps_km = _place_pumps(band, pump_margin)
-        if best and len(pumps_km) >= len(best.pipe.pumps):
+    # At first, friction is that of a level line half way between its lowest and highest pressures.
+    level = replace(line, elevation=None, stations=Stations())
+    band = PressureBand(level, oil, (line.min_bar + line.limit_bar) / 2)
+    heater_reach_km, heated_for = _heater_reach_km(band)
+    heat_margin = pressure_margin = _FIRST_MARGIN
+    if heater_reach_km < line.length_km:
+        heaters = Stations(heaters_km=_heaters_km([0, line.length_km], heater_reach_km * (1 - heat_margin)))
+        band = PressureBand(replace(level, stations=heaters), oil, band.pipe.assumed_bar)
+
+    best: tuple[tuple[int, int], PressureBand] | None = None
+    for _ in range(_MOST_PLANS):
+        stations = _plan(line, band, heater_reach_km * (1 - heat_margin), pressure_margin)
+        count = len(stations.pumps_km) + len(stations.heaters_km), len(stations.sites_km)
+        if best and count >= best[0]:
             break
-    if best is None:
-        raise InputError("No placing of stations passed its own check. Check the inputs, or give your own stations.")
-    return best
-
-
-def _has_a_pump_to_spare(band: PressureBand) -> bool:
-    """Whether the earlier stretches have enough pressure in hand to do the last pump's work."""
-    line, pumps = band.line, band.pipe.pumps
-    if not len(pumps):
-        return False
-    highest_bar = np.maximum.reduceat(band.needed_bar, np.append(0, pumps))
-    in_hand_bar = (line.limit_bar - highest_bar[:-1]).sum()
-    return bool(in_hand_bar >= band.needed_bar[pumps[-1]] - line.min_bar)
+        band = PressureBand(replace(line, stations=stations), oil)
+        found = checks.verdicts(line, oil, band.worst_case)
+        if found[checks.OUTLET][0] == checks.FAILS:
+            stations = replace(stations, let_downs_km=(*stations.let_downs_km, line.length_km))
+            band = PressureBand(replace(line, stations=stations), oil)
+            found = checks.verdicts(line, oil, band.worst_case)
+        is_too_cold = any(found[name][0] == checks.FAILS for name in heated_for)
+        is_over_limit = found[checks.HIGHEST][0] != checks.PASSES
+        heat_margin *= _MARGIN_GROWTH if is_too_cold else 1
+        pressure_margin *= _MARGIN_GROWTH if is_over_limit else 1
+        if not is_too_cold and not is_over_limit:
+            best = count, band
+        if max(heat_margin, pressure_margin) > 0.5:
+            break
+    # If no plan passed, the last one's checks say what is wrong with it.
+    return best[1] if best else band
 
 
 def _refuse_contradictions(line: Pipeline) -> None:
@@ -78,77 +75,149 @@ def _refuse_contradictions(line: Pipeline) -> None:
         raise refusal(_NO_WAY + wording, **values)
 
 
-def _too_many(machine: str, reach_km: float, fix: str) -> InputError:
-    wording = "each {machine} carries the oil only {reach_km}, so it would take more than {most} of them. {fix}"
-    return refusal(_NO_WAY + wording, machine=machine, reach_km=reach_km, most=MOST_STATIONS, fix=fix)
+def _too_many(equipment: str, reach_km: float, fix: str) -> InputError:
+    wording = "each {equipment} carries the oil only {reach_km}, so it would take more than {most} of them. {fix}"
+    return refusal(_NO_WAY + wording, equipment=equipment, reach_km=reach_km, most=MOST_STATIONS, fix=fix)
 
 
-def _heater_reach_km(line: Pipeline, oil: LineOil, typical_bar: float) -> float:
-    """How far the oil stays warm enough. Every heater gives the inlet's temperature, so each reaches as far."""
-    trial = replace(line, elevation=None, stations=Stations())
-    while line.min_c is not None:
-        draws = PressureBand(trial, oil, typical_bar).draws
-        shortfall_k = line.min_c - low_end(draws.coarse_c)
-        too_cold = np.flatnonzero(shortfall_k > 1e-9)
-        if not len(too_cold):
-            break
-        either_side = [too_cold[0] - 1, too_cold[0]]
-        reach_km = float(np.interp(0, shortfall_k[either_side], draws.coarse_km[either_side]))
-        if reach_km < line.length_km / MOST_STATIONS / 10 or reach_km > trial.length_km / 2:
-            return reach_km
-        # A shorter trial has its points closer together.
-        trial = replace(trial, length_km=1.5 * reach_km)
-    return np.inf if trial.length_km == line.length_km else trial.length_km
+def _heater_reach_km(band: PressureBand) -> tuple[float, list[str]]:
+    """How far a heater carries the oil, and the checks that this meets. Every heater gives the inlet's temperature.
 
-
-def _evenly(line: Pipeline, reach_km: float) -> tuple[float, ...]:
-    if reach_km * MOST_STATIONS < line.length_km:
-        raise _too_many("heater", reach_km, "Heat it more, insulate the line, or allow a lower temperature.")
-    count = int(np.ceil(line.length_km / reach_km))
-    return tuple(number * reach_km for number in range(1, count))
-
-
-def _place_pumps(band: PressureBand, margin: float) -> tuple[float, ...]:
+    A check on the pour point that no heaters can meet is left to fail, so that the user still gets a design to look at.
+    """
     line = band.line
-    head_bar = (line.limit_bar - line.min_bar) * (1 - margin)
-    # What the outlet needs beyond the lowest pressure counts as one last drop.
-    delivery_bar = max(line.outlet_bar - line.min_bar, 0)
-    distance_km = np.append(band.distance_km, line.length_km)
-    drop_bar = np.hstack([band.drop_bar, band.drop_bar[:, -1:] + delivery_bar])
-    places = [0.0]
-    while places[-1] < line.length_km:
-        reached_km = _pump_reach_km(band.worst, distance_km, drop_bar, places[-1], head_bar)
-        if reached_km is None:
-            break
-        places.append(min(reached_km, line.length_km))
-        if len(places) > MOST_STATIONS:
-            fix = "Widen the bore, lower the flow, raise the limit, or add diluent or heat."
-            raise _too_many("pump", places[-1] / MOST_STATIONS, fix)
+    reaches_km = {name: _warm_for_km(band, name) for name in _warmth_in_hand(band)}
+    shortest_km = line.length_km / MOST_STATIONS
+    if reaches_km.get(checks.COLDEST, np.inf) < shortest_km:
+        fix = "Heat it more, insulate the line, or allow a lower temperature."
+        raise _too_many("heater", reaches_km[checks.COLDEST], fix)
+    can_be_met = {name: reach_km for name, reach_km in reaches_km.items() if reach_km >= shortest_km}
+    return min([*can_be_met.values(), 10 * line.length_km]), list(can_be_met)
+
+
+def _warmth_in_hand(band: PressureBand) -> dict[str, Array]:
+    """By how much the oil passes each check on its temperature, at the points of the draws."""
+    line, oil, draws = band.line, band.oil, band.draws
+    cold_c = low_end(draws.temperature_c)
+    hours = fewest_hours(oil.hours_to_gel(draws.pipe, draws.streams, draws.temperature_c))
+    in_hand = {
+        checks.POUR_MARGIN: cold_c - oil.limits.gels_c - line.pour_margin_k,
+        checks.COOLING: np.minimum(hours - line.stop_h, 1e6),
+    }
+    return in_hand if line.min_c is None else in_hand | {checks.COLDEST: cold_c - line.min_c}
+
+
+def _warm_for_km(band: PressureBand, check: str) -> float:
+    """How far from the inlet the oil still passes a check on its temperature."""
+    in_hand, distance_km = _warmth_in_hand(band)[check], band.draws.pipe.distance_m / 1000
+    first = int(np.argmax(in_hand < -1e-9))
+    if first == 0:
+        return 0 if in_hand[0] < -1e-9 else np.inf
+    reach_km = float(np.interp(0, in_hand[[first, first - 1]], distance_km[[first, first - 1]]))
+    if reach_km > distance_km[-1] / 4 or reach_km < 1e-3:
+        return reach_km
+    # A shorter line has its points closer together, and so gives a more exact answer.
+    shorter = replace(band.line, length_km=2 * reach_km)
+    return min(_warm_for_km(PressureBand(shorter, band.oil, band.pipe.assumed_bar), check), shorter.length_km)
+
+
+def _heaters_km(fixed_km: list[float], reach_km: float) -> tuple[float, ...]:
+    """The heaters after the inlet, evenly spaced between some that are fixed. The last fixed place is the outlet."""
+    places: list[float] = []
+    for start, end in pairwise(fixed_km):
+        places += [start, *np.linspace(start, end, int(np.ceil((end - start) / reach_km)) + 1)[1:-1].round(3).tolist()]
     return tuple(places[1:])
 
 
-def _pump_reach_km(
-    worst: Callable[[Array], Array], distance_km: Array, drop_bar: Array, start_km: float, head_bar: float
-) -> float | None:
-    """Where a pump's head is used up; or None, if it lasts to the outlet."""
-    first = int(np.searchsorted(distance_km, start_km, side="right"))
-    share = (start_km - distance_km[first - 1]) / (distance_km[first] - distance_km[first - 1])
-    at_pump = (1 - share) * drop_bar[:, [first - 1]] + share * drop_bar[:, [first]]
+def _plan(line: Pipeline, band: PressureBand, heater_reach_km: float, margin: float) -> Stations:
+    """Pumps and heaters first, then let-down stations, and valves last. Each kind uses the earlier sites if it can."""
+    head_bar = (line.limit_bar - line.min_bar) * (1 - margin)
+    km, elevation_m, (drop_bar, most_drop_bar, least_drop_bar) = _planning_curves(line, band, head_bar)
+    let_downs = Spacing(-least_drop_bar, head_bar)
+    # What the outlet needs beyond the lowest pressure counts as one last drop.
+    last_bar = line.delivery_bar - line.min_bar
+    pumps = Spacing(np.append(most_drop_bar, most_drop_bar[-1] + last_bar), max(head_bar, last_bar + 1e-9))
+    cold_kg_m3 = band.oil.density(line.ground_c - line.ground_spread_k)
+    valves = Spacing(cold_kg_m3 * GRAVITY * elevation_m / 1e5, line.limit_bar, both_ways=True)
+    for spacing, equipment in ((pumps, "pump"), (let_downs, "let-down station"), (valves, "valve")):
+        if len(spacing.earliest) > MOST_STATIONS:
+            fix = "Raise the limit, widen the bore, lower the flow, or add diluent or heat."
+            raise _too_many(equipment, (km[-1] - km[spacing.earliest[0]]) / MOST_STATIONS, fix)
 
-    # Looking only as far ahead as is needed keeps the time linear in the line's length.
-    ahead = _FIRST_LOOK_AHEAD
-    while True:
-        since_pump = np.hstack([at_pump, drop_bar[:, first : first + ahead]]) - at_pump
-        # What a descent would add beyond the limit is let down, and lost.
-        used_bar = since_pump - np.minimum.accumulate(since_pump, axis=1)
-        if worst(used_bar.max(axis=1)) > head_bar:
-            break
-        if first + ahead >= len(distance_km):
-            return None
-        ahead *= 4
+    drop_bar = np.append(drop_bar, drop_bar[-1] + last_bar)
+    targets, lift_bar = even_duties(pumps, drop_bar, let_downs.place_near(np.zeros(len(km), dtype=bool)))
+    pumps_km, heaters_km = _pumps_and_heaters(pumps, targets, lift_bar, km, heater_reach_km)
 
-    most_so_far = np.maximum.accumulate(used_bar, axis=1)
-    beyond = bisect_left(range(used_bar.shape[1]), head_bar, key=lambda point: float(worst(most_so_far[:, point])))
-    km = np.append(start_km, distance_km[first : first + ahead])
-    either_side = [beyond - 1, beyond]
-    return float(np.interp(head_bar, worst(used_bar[:, either_side]), km[either_side]))
+    # Heaters stand between the points of the plan, so they get points of their own.
+    plan_km, km = km, np.union1d(km, heaters_km)
+    let_downs, valves = (replace(one, curve=np.interp(km, plan_km, one.curve)) for one in (let_downs, valves))
+    is_site = np.isin(km, pumps_km + heaters_km)
+    # A let-down station that stands where a valve is needed saves that valve.
+    points = let_downs.place_near(is_site | np.isin(km, km[_valves(valves, is_site)]))
+    is_site[points] = True
+    arrives_with_bar = line.min_bar + let_downs.curve[-1] - let_downs.curve[max(points, default=0) :].min()
+    at_outlet = (line.length_km,) if arrives_with_bar > line.delivery_bar + 1e-6 else ()
+    return Stations(pumps_km, heaters_km, (*km[points], *at_outlet), tuple(km[_valves(valves, is_site)]))
+
+
+def _planning_curves(line: Pipeline, band: PressureBand, head_bar: float) -> tuple[Array, Array, list[Array]]:
+    """Where stations may stand, the height there, and the estimated, the most and the least drop since the inlet."""
+    draws, pipe = band.draws, band.pipe
+    oil_bar = draws.pipe.interpolate(band.oil_drop_bar - band.oil_drop_bar[0], pipe)
+    most_steps, least_steps = [], []
+    for start, end in pairwise([0, *draws.pipe.pumps, len(draws.pipe.distance_m) - 1]):
+        # A pump's worst case is that of its whole stretch, which is less than the sum of the segments' worst cases.
+        of_draws, of_oil = (bar[:, [end]] - bar[:, start : end + 1] for bar in (draws.extra_drop_bar, oil_bar))
+        most_steps.append(-np.diff(np.maximum(high_end(of_draws), of_oil.max(axis=0))))
+        least_steps.append(-np.diff(np.minimum(low_end(of_draws), of_oil.min(axis=0))))
+    most_bar, least_bar = (np.concatenate([[0], *steps]).cumsum() for steps in (most_steps, least_steps))
+    extra_bar = np.array([np.zeros_like(most_bar), most_bar, least_bar])
+    bar_per_m = band.oil.density(band.temperature_c.mean()) * GRAVITY / 1e5
+    friction_bar = band.solution.drop_bar[0] - bar_per_m * pipe.elevation_m + pipe.interpolate(extra_bar, draws.pipe)
+
+    # The points are closest where the pressure changes fastest.
+    route_km, route_m = line.route
+    km = np.union1d(band.distance_km, route_km[(route_km > 0) & (route_km < line.length_km)])
+    climbs_m = abs(np.diff(np.interp(km, route_km, route_m), prepend=0)) * (km > 0)
+    change_bar = np.interp(km, band.distance_km, friction_bar[0]) + bar_per_m * climbs_m.cumsum()
+    count = _POINTS_PER_STRETCH * int(np.clip((change_bar[-1] - change_bar[0]) / head_bar, 2, MOST_STATIONS))
+    more_km = np.interp(np.linspace(change_bar[0], change_bar[-1], count), change_bar, km).round(3)
+    km = np.union1d(km, more_km[more_km < line.length_km])
+    elevation_m = np.interp(km, route_km, route_m)
+    return km, elevation_m, [np.interp(km, band.distance_km, row) + bar_per_m * elevation_m for row in friction_bar]
+
+
+def _pumps_and_heaters(
+    pumps: Spacing, targets: list[int], lift_bar: Array, km: Array, heater_reach_km: float
+) -> tuple[tuple[float, ...], tuple[float, ...]]:
+    """Each pump stands near its target, on a site that it shares with a heater if that takes no more heaters."""
+    shared_km, duties_bar = [0.0], np.diff(lift_bar[[0, *targets, -1]])
+
+    def heaters_for(length_km: Array) -> Array:
+        return np.ceil(length_km / heater_reach_km)
+
+    def choose(points: Array, placed: list[int]) -> int:
+        points, number = points[points < len(km)], len(placed)
+        away, uneven_bar = abs(points - targets[number]), abs(lift_bar[points] - lift_bar[targets[number]])
+        before_km, after_km = km[points] - shared_km[-1], km[-1] - km[points]
+        can_share = heaters_for(before_km) + heaters_for(after_km) <= heaters_for(km[-1] - shared_km[-1])
+        can_share &= (
+            (before_km > 0) & (after_km > 0) & (uneven_bar <= _MOST_UNEVEN * duties_bar[number : number + 2].min())
+        )
+        if not can_share.any():
+            return int(points[away.argmin()])
+        point = int(points[can_share][away[can_share].argmin()])
+        shared_km.append(km[point])
+        return point
+
+    pumps_km = tuple(km[pumps.place(choose)])
+    return pumps_km, _heaters_km([*shared_km, km[-1]], heater_reach_km)
+
+
+def _valves(valves: Spacing, is_site: Array) -> list[int]:
+    """The fewest valves that the sections between some sites need."""
+    points = []
+    for start, end in pairwise([0, *np.flatnonzero(is_site), len(is_site) - 1]):
+        section = replace(valves, curve=valves.curve[start : end + 1])
+        points += [start + point for point in section.place_near(np.zeros(end + 1 - start, dtype=bool))]
+    return points

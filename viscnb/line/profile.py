@@ -10,15 +10,18 @@ import pandas as pd
 from viscnb.analysis.blending.blend import Blend
 from viscnb.analysis.blending.temperature_limits import TemperatureLimits
 from viscnb.analysis.estimation.estimates import GEL, NEAR_GEL, NEAR_POUR_K
-from viscnb.line.band import ROUNDING_BAR, PressureBand
+from viscnb.line.band import PressureBand
 from viscnb.line.pipeline import END_TOLERANCE, LineOil, Pipeline
 from viscnb.line.plausibility import UNSETTLED, implausible
 from viscnb.line.solver import HOTTEST_C
-from viscnb.notes import Note, RowNotes, is_serious, merged, minor, notes_table, warning
+from viscnb.notes import Amount, Note, RowNotes, is_serious, merged, minor, notes_table, warning
 from viscnb.physics import friction
 from viscnb.quantities import Array
 
 OVER_LIMIT = "over limit"
+_ROUNDING_BAR = 1e-6
+# Above these, a temperature is possible, but is more often one in °F.
+_USUAL_UP_TO_C = {"ground_c": 38, "inlet_c": 95, "storage_c": 95, "min_c": 95}
 Finding = tuple[Array, Note]  # the points at which a note holds
 
 
@@ -44,7 +47,8 @@ def line_profile(
 ) -> pd.DataFrame:
     """Steady flow of a blend through a line with one pump and one heater, at its inlet.
 
-    The band comes from the blend's interval alone. To design with, use `design_line`, whose band has the rest.
+    The pressure's interval allows only for the blend's viscosity. For a design, use `design_line`, which also allows
+    for heat loss and friction, and checks the line.
 
     Parameters
     ----------
@@ -162,9 +166,10 @@ def _regimes(reynolds: Array, relative_roughness: float) -> Array:
 
 def findings(band: PressureBand, high_bar: Array, settled: bool, blend: Blend, shares: Array) -> list[Finding]:
     """Every note on a line, with where it holds."""
-    limits = blend.temperature_limits(shares)
+    limits = band.oil.limits
     found = [
         (np.full(len(high_bar), not settled), UNSETTLED),
+        *_of_inputs(band),
         *_of_temperature(band, limits),
         *_of_pressure(band, high_bar),
         *_of_regime(band.flow.reynolds[0]),
@@ -178,6 +183,24 @@ def _only(band: PressureBand, point: Any) -> Array:
     return np.arange(len(band.distance_km)) == point
 
 
+def _of_inputs(band: PressureBand) -> list[Finding]:
+    line, pour_c, notes = band.line, band.oil.limits.gels_c, []
+    for name, usual_c in _USUAL_UP_TO_C.items():
+        given_c = getattr(line, name)
+        if given_c is not None and given_c > usual_c:
+            wording = "{given:stated} is unusually hot for a line. Check that it is in {given:unit}."
+            notes.append(warning("odd temperature", wording, given=Amount(name, given_c)))
+    if line.storage_c is not None and line.storage_c > line.inlet_c:
+        notes.append(minor("cooled", "The oil is stored warmer than it enters. The cooling is not counted."))
+    if line.stored_c <= pour_c:
+        wording = (
+            "The oil is stored at {storage_c}, which is not above its pour point of {pour_point_c}, so it may gel in "
+            "the tank. Heat the tank, and give that as the {storage_c:name}."
+        )
+        notes.append(warning("stored cold", wording, storage_c=line.stored_c, pour_point_c=round(pour_c, 1)))
+    return [(_only(band, 0), note) for note in notes]
+
+
 def _of_temperature(band: PressureBand, limits: TemperatureLimits) -> list[Finding]:
     t, pour_c = band.temperature_c, limits.gels_c
     wording = "Within {gap_k} of the pour point ({pour_point_c}): wax may thicken the oil."
@@ -186,9 +209,6 @@ def _of_temperature(band: PressureBand, limits: TemperatureLimits) -> list[Findi
         ((t > pour_c) & (t < pour_c + NEAR_POUR_K), warning(NEAR_GEL, wording, gap_k=NEAR_POUR_K, pour_point_c=pour_c)),
         (t > HOTTEST_C, warning("implausible", "This temperature is implausibly high, and beyond the model.")),
     ]
-    if band.line.storage_c is not None and band.line.storage_c > band.line.inlet_c:
-        cooled = minor("cooled", "The oil is stored warmer than it enters. The cooling is not counted.")
-        found.append((_only(band, 0), cooled))
     if not t.min() <= pour_c:
         found += [(_only(band, t.argmin()), note) for note in limits.gel_notes(t.min())]
     return found
@@ -196,41 +216,27 @@ def _of_temperature(band: PressureBand, limits: TemperatureLimits) -> list[Findi
 
 def _of_pressure(band: PressureBand, high_bar: Array) -> list[Finding]:
     line, pressure_bar = band.line, band.pressure_bar
-    over = pressure_bar > line.limit_bar + ROUNDING_BAR
-    at_risk = high_bar > line.limit_bar + ROUNDING_BAR
+    over = pressure_bar > line.limit_bar + _ROUNDING_BAR
+    at_risk = high_bar > line.limit_bar + _ROUNDING_BAR
     found = [
         (over, warning(OVER_LIMIT, "The pressure is above the limit.")),
-        (at_risk & ~over, warning(OVER_LIMIT, "The high end of the pressure is above the limit.")),
+        (at_risk & ~over, warning(OVER_LIMIT, "The high end of the pressure's interval is above the limit.")),
     ]
-    # Pressure that neither friction nor climbing takes is lost in slack flow, or in a valve.
-    lost_bar = np.append(-np.diff(pressure_bar + band.solution.drop_bar[0]), 0)
-    losing = lost_bar > 1e-9 * (1 + pressure_bar.max())
-    found += _of_slack(band, losing) if line.stations is None else _of_let_down(band, losing, lost_bar)
+    if line.stations is None:
+        found += _of_slack(band)
     if line.elevation is not None and line.elevation["distance_km"].iloc[-1] > line.length_km * (1 + END_TOLERANCE):
         unused = minor("unused", "The elevation profile goes on past the line's end; the rest is not used.")
         found.append((_only(band, len(over) - 1), unused))
     return found
 
 
-def _of_slack(band: PressureBand, slack: Array) -> list[Finding]:
-    summit = minor("summit", "This summit governs the inlet's pressure, in place of the outlet.")
+def _of_slack(band: PressureBand) -> list[Finding]:
+    # Pressure that neither friction nor climbing takes is lost in slack flow.
+    lost_bar = np.append(-np.diff(band.pressure_bar + band.solution.drop_bar[0]), 0)
+    slack = lost_bar > 1e-9 * (1 + band.pressure_bar.max())
+    summit = minor("summit", "This summit needs more pressure at the inlet than the outlet does.")
     part_full = "Slack flow: the pipe runs part full downhill. More pressure at the outlet would fill it."
     return [(_only(band, slack.argmax()) & slack.any() & ~slack[0], summit), (slack, warning("slack", part_full))]
-
-
-def _of_let_down(band: PressureBand, losing: Array, lost_bar: Array) -> list[Finding]:
-    """A finding for each stretch between pumps, and one for the outlet."""
-    found = []
-    stretch = np.searchsorted(band.pipe.pumps, np.arange(len(losing)), side="right")
-    wording = "The descent would take the pressure past the limit. Let it down here, by {excess_bar} or more."
-    for number in np.unique(stretch[losing]):
-        points = losing & (stretch == number)
-        found.append((points, warning("let down", wording, excess_bar=round(lost_bar[points].sum(), 1))))
-    arriving_bar = band.pressure_bar[-1]
-    if arriving_bar > band.line.outlet_bar + 0.05:
-        wording = "The oil arrives at {arriving_bar}. A valve at the outlet must hold that, and let it down."
-        found.append((_only(band, len(losing) - 1), minor("back pressure", wording, arriving_bar=arriving_bar)))
-    return found
 
 
 def _of_regime(reynolds: Array) -> list[Finding]:

@@ -5,6 +5,7 @@ solver sweeps temperature forwards and pressure backwards, in turn, until neithe
 """
 
 from dataclasses import dataclass, fields, replace
+from functools import cached_property
 
 import numpy as np
 
@@ -17,8 +18,13 @@ from viscnb.quantities import KELVIN, Array
 HOTTEST_C = 300.0  # of the viscosity table; friction can heat an absurd line past it
 KOUZEL_LIMIT_BAR = 1000.0  # the effect of pressure is held beyond this
 _TABLE_POINTS = 180
-_MOST_SWEEPS, _UNDAMPED_SWEEPS = 300, 15
-_SETTLED_K, _SETTLED_SHARE = 0.01, 1e-4
+_MOST_SWEEPS = 200
+_LEAST_SHARE, _SHARE_GROWTH = 0.1, 1.1  # of a sweep's change that is taken
+# Turbulence raises the pressure, which thickens the oil until it is laminar again. If a stream has not settled after so
+# many sweeps, its change of regime is made more gradual with each further one, up to the span in ln Re given here.
+_PATIENT_SWEEPS, _WIDENING, _WIDEST_TRANSITION = 80, 1.15, 0.4
+_SETTLED_K, _SETTLED_SHARE = 0.03, 5e-4  # the last sweep's change; the error that remains is several times less
+_MOST_VALUES = 10_000  # streams times points at once, which keeps the arrays in the processor's cache
 _LARGEST_STEP_K = 40
 
 
@@ -43,13 +49,16 @@ class Streams:
     ground_c: Array
     u_w_m2_k: Array
     roughness_mm: Array
-    extra_friction: Array  # as a fraction, near the change of regime
-    least_friction: Array  # a floor under the laminar friction factor
+    extra_transition_friction: Array  # as a fraction of the friction factor
+    extra_turbulent_friction: Array
+    # These two fill in the jump in friction at the change of regime, when only a bound on the pressure is wanted.
+    least_laminar_friction: Array
+    most_turbulent_friction: Array
 
     def __len__(self) -> int:
         return len(self.oil)
 
-    @property
+    @cached_property
     def mass_kg_s(self) -> Array:
         return self.flow_m3_h * self.sg * WATER_KG_M3 / 3600
 
@@ -94,46 +103,76 @@ def flow_at(pipe: Pipe, streams: Streams, temperature_c: Array, pressure_bar: Ar
     """Density, viscosity and Reynolds number at given temperatures and pressures."""
     curves = streams.curves
     points = len(curves.temperature_c)
-    t = np.clip(temperature_c, curves.temperature_c[0], curves.temperature_c[-1])
+    t = temperature_c.clip(curves.temperature_c[0], curves.temperature_c[-1])
     first, last = 1 / (curves.temperature_c[[0, -1]] + KELVIN)
-    position = (1 / (t + KELVIN) - first) / (last - first) * (points - 1)
+    position = (1 / (t + KELVIN) - first) * ((points - 1) / (last - first))
     below = np.minimum(position.astype(int), points - 2)
     index = below + points * streams.oil
     colder, warmer = curves.ln_cst.take(index), curves.ln_cst.take(index + 1)
     viscosity = np.exp(colder + (position - below) * (warmer - colder))
 
     rho = density(t, streams.sg, curves.fraction)
-    felt_bar = np.clip(pressure_bar if pipe.assumed_bar is None else pipe.assumed_bar, 0, KOUZEL_LIMIT_BAR)
-    viscosity *= pressure_factor(np.minimum(viscosity * rho / 1000, 1e7), felt_bar)
-    velocity = streams.mass_kg_s / (rho * np.pi * pipe.diameter_m**2 / 4)
+    thickening_bar = np.clip(pressure_bar if pipe.assumed_bar is None else pipe.assumed_bar, 0, KOUZEL_LIMIT_BAR)
+    viscosity *= pressure_factor(np.minimum(viscosity * rho / 1000, 1e7), thickening_bar)
+    velocity = streams.mass_kg_s / (np.pi * pipe.diameter_m**2 / 4) / rho
     thinning = (colder - warmer) / np.diff(curves.temperature_c)[below]
-    return Flow(rho, viscosity, velocity, velocity * pipe.diameter_m / (viscosity * 1e-6), thinning)
+    return Flow(rho, viscosity, velocity, 1e6 * pipe.diameter_m * velocity / viscosity, thinning)
 
 
 def solve(pipe: Pipe, streams: Streams, tolerance: float = 1) -> Solution:
-    """Steady flow in every stream. A larger `tolerance` is less exact, and gives up sooner."""
+    """Steady flow in every stream. A larger `tolerance` is less exact."""
+    size = max(_MOST_VALUES // len(pipe.main_points), 1)
+    if len(streams) > 1.5 * size:
+        parts = [solve(pipe, streams.take(slice(i, i + size)), tolerance) for i in range(0, len(streams), size)]
+        return Solution(*map(np.concatenate, zip(*(vars(part).values() for part in parts), strict=True)))
+    if len(pipe.main_points) == len(pipe.distance_m):
+        return _iterate(pipe, streams, tolerance)
+    # Temperature and friction change smoothly, so between the main points only the hills have to be put back.
+    fewer = pipe.only(pipe.main_points)
+    solution = _iterate(fewer, streams, tolerance)
+    rho = density(np.minimum(solution.temperature_c, HOTTEST_C), streams.sg, streams.curves.fraction)
+    temperature, drop, rho = pipe.interpolate(np.array([solution.temperature_c, solution.drop_bar, rho]), fewer)
+    drop += rho * (GRAVITY / 1e5 * (pipe.elevation_m - pipe.interpolate(fewer.elevation_m, fewer)))
+    return Solution(temperature, pressures(pipe, drop), drop, solution.settled)
+
+
+def _iterate(pipe: Pipe, streams: Streams, tolerance: float) -> Solution:
     # Start from cooling without friction, which is Shukhov's exponential.
     cooling = _cooling_per_m(pipe, streams, streams.inlet_c)
-    temperature = streams.ground_c + (streams.inlet_c - streams.ground_c) * np.exp(-cooling * pipe.since_heater_m)
-    pressure = np.full(temperature.shape, float(pipe.outlet_bar))
-    drop = np.zeros(temperature.shape)
+    t = streams.ground_c + (streams.inlet_c - streams.ground_c) * np.exp(-cooling * pipe.since_heater_m)
+    p = np.full(t.shape, float(pipe.outlet_bar))
+    found = Solution(np.empty_like(t), np.empty_like(t), np.empty_like(t), np.zeros(len(streams), dtype=bool))
     rows = np.arange(len(streams))  # those that have not settled
-    for sweep in range(int(_MOST_SWEEPS / np.sqrt(tolerance))):
-        old_t, old_p = temperature[rows], pressure[rows]
-        unsettled = streams if len(rows) == len(streams) else streams.take(rows)
-        new_t, drop[rows] = _sweep(pipe, unsettled, old_t, old_p)
-        new_p = pressures(pipe, drop[rows]).actual_bar
-        share = 1 if sweep < _UNDAMPED_SWEEPS else 0.3
-        temperature[rows] = old_t + share * np.clip(new_t - old_t, -_LARGEST_STEP_K, _LARGEST_STEP_K)
-        pressure[rows] = old_p + share * (new_p - old_p)
-        warming_k = abs(np.minimum(new_t, HOTTEST_C) - np.minimum(old_t, HOTTEST_C)).max(axis=1)
-        rising = abs(new_p - old_p).max(axis=1) / (new_p.max(axis=1) + 0.01)
-        rows = rows[(warming_k > tolerance * _SETTLED_K) | (rising > tolerance * _SETTLED_SHARE)]
-        if not len(rows):
+    share, last_rise = np.ones((len(rows), 1)), np.zeros_like(p)
+    for sweep in range(_MOST_SWEEPS):
+        width = min(
+            pipe.transition_width * _WIDENING ** max(sweep - _PATIENT_SWEEPS / tolerance, 0), _WIDEST_TRANSITION
+        )
+        new_t, drop = _sweep(pipe, streams, t, p, width)
+        new_p = pressures(pipe, drop)
+        warming, rise = np.minimum(new_t, HOTTEST_C) - np.minimum(t, HOTTEST_C), new_p - p
+        is_moving = abs(warming).max(axis=1) > tolerance * _SETTLED_K
+        is_moving |= abs(rise).max(axis=1) > tolerance * _SETTLED_SHARE * (new_p.max(axis=1) + 0.01)
+        found.temperature_c[rows], found.pressure_bar[rows], found.drop_bar[rows] = new_t, new_p, drop
+        found.settled[rows] = ~is_moving
+        if not is_moving.any():
             break
-    settled = np.ones(len(streams), dtype=bool)
-    settled[rows] = False
-    return Solution(temperature, pressures(pipe, drop).actual_bar, drop, settled)
+        if sweep > 2:
+            share = _step_share(share, last_rise, rise)
+        t, p, last_rise = t + share * np.clip(warming, -_LARGEST_STEP_K, _LARGEST_STEP_K), p + share * rise, rise
+        if not is_moving.all():
+            streams = streams.take(is_moving)
+            rows, t, p, share, last_rise = (values[is_moving] for values in (rows, t, p, share, last_rise))
+    return found
+
+
+def _step_share(share: Array, last_rise: Array, rise: Array) -> Array:
+    """How much of a sweep's change to take, by Aitken's method: less if the pressure swings back and forth."""
+    change = rise - last_rise
+    best = -share[:, 0] * (last_rise * change).sum(axis=1) / ((change * change).sum(axis=1) + 1e-30)
+    # A negative share means that the pressure is drifting one way, and then a longer step is right.
+    longest = np.minimum(_SHARE_GROWTH * share[:, 0], 1)
+    return np.where(best > 0, best, longest).clip(_LEAST_SHARE, longest)[:, None]
 
 
 def _cooling_per_m(pipe: Pipe, streams: Streams, temperature_c: Array) -> Array:
@@ -141,15 +180,15 @@ def _cooling_per_m(pipe: Pipe, streams: Streams, temperature_c: Array) -> Array:
     return streams.u_w_m2_k * np.pi * pipe.diameter_m / capacity
 
 
-def _sweep(pipe: Pipe, streams: Streams, t: Array, p: Array) -> tuple[Array, Array]:
+def _sweep(pipe: Pipe, streams: Streams, t: Array, p: Array, transition_width: float) -> tuple[Array, Array]:
     """New temperatures and drops of pressure, with the properties of the old ones."""
-    length = np.diff(pipe.distance_m)
+    length = pipe.length_m
     cooling = _cooling_per_m(pipe, streams, np.minimum((t[:, :-1] + t[:, 1:]) / 2, HOTTEST_C))
     # The mean of a decaying exponential lies nearer its end than its start.
     decay = np.clip(cooling * length, 1e-4, 500)
     mean_t = t[:, 1:] + (t[:, :-1] - t[:, 1:]) * (1 / decay - 1 / np.expm1(decay))
     flow = flow_at(pipe, streams, mean_t, (p[:, :-1] + p[:, 1:]) / 2)
-    laminar = _laminar_share(flow.reynolds, length, pipe.blur)
+    laminar = _laminar_share(flow.reynolds, length, transition_width)
     factor = _friction_factor(pipe, streams, flow.reynolds, laminar)
     friction = factor * flow.density * flow.velocity**2 / (2 * pipe.diameter_m)  # Pa/m
 
@@ -162,21 +201,23 @@ def _sweep(pipe: Pipe, streams: Streams, t: Array, p: Array) -> tuple[Array, Arr
     new_t = _march(pipe, streams.inlet_c, reheated_c, cooling + relief, source)
 
     drop = np.zeros_like(p)
-    drop[:, 1:] = np.cumsum(friction * length + flow.density * GRAVITY * np.diff(pipe.elevation_m), axis=1) / 1e5
+    drop[:, 1:] = np.cumsum(friction * length + flow.density * (GRAVITY * pipe.rise_m), axis=1) / 1e5
     return new_t, drop
 
 
 def _friction_factor(pipe: Pipe, streams: Streams, reynolds: Array, laminar: Array) -> Array:
-    factor = np.maximum(64 / reynolds, streams.least_friction)
+    factor = np.maximum(64 / reynolds, streams.least_laminar_friction)
     if (laminar < 1).any():
         turbulent = colebrook(np.maximum(reynolds, LAMINAR_UNTIL / 2), streams.roughness_mm / 1000 / pipe.diameter_m)
-        factor = laminar * factor + (1 - laminar) * turbulent
-    if streams.extra_friction.any():
-        factor *= 1 + streams.extra_friction * transition_weight(reynolds)
+        factor = laminar * factor + (1 - laminar) * np.minimum(turbulent, streams.most_turbulent_friction)
+    if streams.extra_transition_friction.any() or streams.extra_turbulent_friction.any():
+        in_transition = streams.extra_transition_friction * transition_weight(reynolds)
+        in_turbulence = streams.extra_turbulent_friction * (1 - laminar)
+        factor *= 1 + np.where(abs(in_transition) > abs(in_turbulence), in_transition, in_turbulence)
     return factor
 
 
-def _laminar_share(reynolds: Array, length: Array, blur: float) -> Array:
+def _laminar_share(reynolds: Array, length: Array, width: float) -> Array:
     """The laminar part of each segment. Placing the change of regime inside a segment keeps the result continuous."""
     excess = np.log(reynolds / LAMINAR_UNTIL)
     if excess.max() < -0.5 or excess.min() > 0.5:
@@ -184,7 +225,7 @@ def _laminar_share(reynolds: Array, length: Array, blur: float) -> Array:
     slope = abs(np.diff(excess, axis=1)) / np.maximum((length[:-1] + length[1:]) / 2, 1e-9)
     # Of the slopes on a segment's two sides the gentler is taken, since the other may be a heater's jump.
     before, after = np.hstack([slope[:, :1], slope]), np.hstack([slope, slope[:, -1:]])
-    change = np.minimum(before, after) * length + blur
+    change = np.minimum(before, after) * length + width
     return np.clip(0.5 - excess / change, 0, 1)
 
 
@@ -192,7 +233,7 @@ def _march(pipe: Pipe, inlet_c: Array, reheated_c: Array, rate: Array, source: A
     """Solve dt/dx = source − rate·t exactly over each segment, for all streams in one banded system."""
     from scipy.linalg.lapack import dtbtrs
 
-    length = np.diff(pipe.distance_m)
+    length = pipe.length_m
     decay = np.maximum(rate * length, 1e-12)
     known = np.hstack([inlet_c, source * length * -np.expm1(-decay) / decay])
     known[:, pipe.heaters] = reheated_c

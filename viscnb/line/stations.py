@@ -1,4 +1,4 @@
-"""Where a line's pumps and heaters stand, from what the user gives."""
+"""Where a line's stations stand, from what the user gives."""
 
 from dataclasses import dataclass
 from os import PathLike
@@ -13,18 +13,25 @@ from viscnb.notes import minor, refusal
 from viscnb.quantities import Array
 
 MOST_STATIONS = 200  # of each kind
-# A column that says whether a station has the machine; or failing that, its duty.
-_PUMP, _HEATER = ("pump", "pump_kw"), ("heater", "heater_kw")
+# A column that says whether a station has the equipment; or failing that, its duty.
+_PUMP, _HEATER, _LET_DOWN = ("pump", "pump_kw"), ("heater", "heater_kw"), ("let_down", "let_down_bar")
+_COLUMNS = (*_PUMP, *_HEATER, *_LET_DOWN)
 _FLAGS = {"true": 1, "yes": 1, "false": 0, "no": 0, "": 0}
 
 
 @dataclass(frozen=True)
 class Stations:
-    """The pumps and heaters after the inlet, which always has both."""
+    """The stations after the inlet, which always has a pump and a heater. Every station can close the line."""
 
     pumps_km: tuple[float, ...] = ()
     heaters_km: tuple[float, ...] = ()
+    let_downs_km: tuple[float, ...] = ()
+    valves_km: tuple[float, ...] = ()  # stations that have nothing else
     automatic: bool = False  # they are still to be placed
+
+    @property
+    def sites_km(self) -> Array:
+        return np.unique(self.pumps_km + self.heaters_km + self.let_downs_km + self.valves_km)
 
 
 def as_stations(given: Any, length_km: float, heats_unless_told: bool) -> Stations | None:
@@ -40,12 +47,15 @@ def as_stations(given: Any, length_km: float, heats_unless_told: bool) -> Statio
         wording = "A station at {distance_km} is not on the line, which is {length_km} long. Move it, or remove it."
         raise refusal(wording, distance_km=distance_km[outside][0], length_km=length_km)
 
-    def places(columns: tuple[str, str], unless_told: bool) -> tuple[float, ...]:
+    def marked(columns: tuple[str, str], unless_told: Array | bool) -> Array:
         stated = [name for name in columns if name in table]
-        has_one = _has_one(table[stated[0]]) if stated else unless_told
-        return tuple(np.unique(distance_km[has_one & (distance_km > 0)]).tolist())
+        return _has_one(table[stated[0]]) if stated else np.full(len(table), unless_told)
 
-    return Stations(places(_PUMP, True), places(_HEATER, heats_unless_told))
+    let_down = marked(_LET_DOWN, False)
+    pump, heater = marked(_PUMP, ~let_down), marked(_HEATER, ~let_down & heats_unless_told)
+    kinds = (pump, heater, let_down, ~(pump | heater | let_down))
+    pumps, heaters, let_downs, valves = (tuple(distance_km[rows & (distance_km > 0)].tolist()) for rows in kinds)
+    return Stations(pumps, heaters, let_downs, valves)
 
 
 def _has_one(column: pd.Series) -> Array:
@@ -62,21 +72,21 @@ def _as_table(given: Any) -> pd.DataFrame:
     if isinstance(given, str | bytes | PathLike):
         from viscnb.reader.fixed_tables import read_table
 
-        given = read_table(given, (), ("distance_km",), optional_text=(*_PUMP, *_HEATER))
+        given = read_table(given, (), ("distance_km",), optional_text=_COLUMNS)
     if isinstance(given, list | tuple) and not given:
         given = {"distance_km": []}
     try:
         table = pd.DataFrame(given).rename(columns={0: "distance_km"})
     except (TypeError, ValueError):
         table = pd.DataFrame()
-    if "distance_km" not in table or len(table) > 2 * MOST_STATIONS + 1:
+    if "distance_km" not in table or len(table) > 4 * MOST_STATIONS + 2:
         raise InputError(
             f"stations = {given!r:.60} cannot be used. Give a table with distance_km, and perhaps true or false under "
-            f"pump and heater, for up to {2 * MOST_STATIONS} stations."
+            f"pump, heater and let_down, for up to {4 * MOST_STATIONS} stations."
         )
-    unused = [str(name) for name in table if name not in ("distance_km", *_PUMP, *_HEATER)]
+    unused = [str(name) for name in table if name not in ("distance_km", *_COLUMNS)]
     is_earlier_result = {*_PUMP, *_HEATER} <= set(table)
     if unused and not is_earlier_result:
-        wording = "The stations' columns {columns} are not used: each pump and heater gives what its stretch needs."
+        wording = "The stations' columns {columns} are not used: each station does what its stretch needs."
         warn(minor("unused", wording, columns=", ".join(unused)), SheetWarning)
     return table

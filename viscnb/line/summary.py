@@ -6,8 +6,8 @@ import numpy as np
 import pandas as pd
 
 from viscnb.analysis.blending.temperature_limits import UNCHECKED
-from viscnb.line.charts import DRIVER_WORDS, pressure_chart
-from viscnb.line.checks import FAILS, PASSES, Check
+from viscnb.line.charts import DRIVER_WORDS, gradient_chart
+from viscnb.line.checks import FAILS, PASSES, Check, in_a_list, title
 from viscnb.line.design import Design
 from viscnb.notes import NoteText, in_words, notes_table, warning
 from viscnb.plots import figure
@@ -19,13 +19,17 @@ LEFT_OUT = (
     "The line is in steady flow, with one temperature across its bore. That is optimistic for a cold wall in laminar "
     "flow. Surge, restart, wax deposits, drag reducers, emulsions and fittings are left out."
 )
+GRADIENT = (
+    "The hydraulic gradient. Head is the height to which the oil would rise in a standpipe. It must stay above the "
+    "terrain, and below the line of the pipe's limit."
+)
 _SMALL_SWING = 0.05  # of the highest pressure
 _WHAT_TO_MEASURE = {
     "oil": "the viscosity of the oil or blend as it is pumped, near {coldest}",
     "u": "U, from the soil's conductivity or from the temperatures at both ends of a running line",
     "ground": "the ground's temperature at the pipe's depth, in the coldest month",
     "roughness": "the pressure drop over a stretch of the real pipe, which gives its roughness",
-    "friction": "the pressure drop in a trial at this Reynolds number, unless you can design clear of the transition",
+    "friction": "the pressure drop of the real line in a trial at this flow, which gives its friction factor",
 }
 
 
@@ -46,8 +50,11 @@ def pressure(design: Design, units: Units) -> str:
     peak = f"highest pressure is {highest}, at {units.amount('distance_km', band.distance_km[point])} {interval}."
     if line.stations is None:
         return f"{task} takes {units.amount('pressure_bar', band.pressure_bar[0])} at the inlet, but the {peak}"
-    pumps, heaters = counted(len(band.pipe.pumps) + 1, "pump"), counted(len(band.pipe.heaters) + 1, "heater")
-    return f"{task} with {pumps} and {heaters}, the {peak}"
+    stations = design.stations
+    counts = stations[["pump", "heater", "let_down"]].sum().rename({"let_down": "let-down station"}).to_dict()
+    counts["valve"] = (~stations[["pump", "heater", "let_down"]].any(axis=1)).sum()
+    *others, last = [counted(count, thing) for thing, count in counts.items() if count]
+    return f"{task} with {', '.join(others)} and {last}, the {peak}"
 
 
 def verdict(design: Design, units: Units) -> str:
@@ -55,18 +62,30 @@ def verdict(design: Design, units: Units) -> str:
     highest, *others = design.check_list
     limit = units.amount("limit_bar", highest.limit, 4)
     if highest.status == UNCHECKED:
-        sentences = [in_words(highest.note, units)]
+        sentences = [in_words(highest.notes, units)]
     elif highest.status == PASSES:
-        sentences = [f"The line is within its limit of {limit}, even at the interval's high end."]
+        sentences = [f"The line is within its limit of {limit}, even in the worst case."]
     elif highest.estimate > highest.limit:
         sentences = [f"The line is over its limit of {limit}."]
     else:
-        sentences = [f"The line is within its limit of {limit}, but the interval's high end is not."]
-    for status, lead in ((FAILS, "It fails on"), (UNCHECKED, "Unchecked")):
-        names = [check.name.lower() for check in others if check.status == status]
+        sentences = [f"The line is within its limit of {limit} at the best estimate, but not in the worst case."]
+    for status, lead in ((FAILS, "It fails on"), (UNCHECKED, "These checks could not be made")):
+        names = [check.name for check in others if check.status == status]
         if names:
-            sentences.append(f"{lead}: {'; '.join(names)}.")
+            sentences.append(f"{lead}: {in_a_list(names)}.")
     return " ".join(sentences)
+
+
+def headline(design: Design) -> str:
+    """Whether the line is safe, as one line of HTML that can stand above the chart."""
+    failed, unchecked = (
+        in_a_list(check.name for check in design.check_list if check.status == status) for status in (FAILS, UNCHECKED)
+    )
+    if failed:
+        return html.notes([warning("check", "The line is not safe. It fails on: {checks}.", checks=failed)])
+    return html.notes(
+        [f"No check fails, but these could not be made: {unchecked}." if unchecked else "Every check passes."]
+    )
 
 
 def duties(design: Design, units: Units) -> str:
@@ -85,21 +104,22 @@ def duties(design: Design, units: Units) -> str:
 def assumptions(design: Design, units: Units) -> str:
     line = design.line
     return (
-        "Besides the oil's own interval, the band assumes that nine times in ten "
+        "Besides the oil's viscosity, the 90 % interval allows for these assumptions: nine times in ten, "
         f"U is within {line.u_spread_pct:g} % of {units.amount('u_w_m2_k', line.u_w_m2_k)}, "
         f"the ground within {units.amount('ground_spread_k', line.ground_spread_k)}, "
         f"the roughness within {line.roughness_spread_pct:g} %, "
-        f"and friction near the change of regime within {line.friction_spread_pct:g} %."
+        f"and friction within {line.turbulent_spread_pct:g} % in turbulent flow "
+        f"and {line.friction_spread_pct:g} % near the change of regime."
     )
 
 
 def next_measurement(design: Design, units: Units) -> str:
     first = design.drivers.iloc[0]
     if first["swing_bar"] < _SMALL_SWING * first["high_bar"]:
-        return "No one uncertainty moves the pressure much, so nothing more is worth measuring for it."
+        return "No single uncertainty moves the pressure much, so no further measurement would narrow its interval."
     coldest = units.amount("temperature_c", round(design.band.temperature_c.min()))
     return (
-        f"{DRIVER_WORDS[first['driver']]} drives the band most: alone it moves the highest pressure from "
+        f"{DRIVER_WORDS[first['driver']]} widens the interval most: by itself, it moves the highest pressure from "
         f"{units.interval('pressure_bar', first['low_bar'], first['high_bar'])}. "
         f"Worth measuring next is {_WHAT_TO_MEASURE[first['driver']].format(coldest=coldest)}."
     )
@@ -126,13 +146,13 @@ def checks_table(design: Design, units: Units) -> pd.DataFrame:
     checks = design.check_list
     return notes_table(
         {
-            "Check": [check.name for check in checks],
+            "Check": [title(check.name) for check in checks],
             "Result": pd.Series([_status(check) for check in checks], dtype=object),
-            "Adverse": [_value(check, check.value, units) for check in checks],
+            "Worst case": [_value(check, check.value, units) for check in checks],
             "Limit": [_value(check, check.limit, units) for check in checks],
             "Estimate": [_value(check, check.estimate, units) for check in checks],
             "At": [units.amount("distance_km", check.distance_km) for check in checks],
-            "notes": [in_words(check.note, units) for check in checks],
+            "notes": [in_words(check.notes, units) for check in checks],
         }
     )
 
@@ -141,8 +161,18 @@ def _status(check: Check) -> str:
     return NoteText([warning("check", FAILS)]) if check.status == FAILS else check.status
 
 
+def _notes_on_checks(design: Design, units: Units) -> list[str]:
+    return [f"{title(check.name)}: {in_words(check.notes, units)}" for check in design.check_list if check.notes]
+
+
 def checks_html(design: Design, units: Units) -> str:
-    return f'<div class="viscnb-checks">{html.table(checks_table(design, units), units=units, unwrapped=40)}</div>'
+    """The notes go under the table, so that it fits a narrow page without scrolling sideways."""
+    table = checks_table(design, units).drop(columns="notes")
+    small_print = "".join(map(html.paragraph, _notes_on_checks(design, units)))
+    return (
+        f'<div class="viscnb-checks">{html.table(table, units=units)}'
+        f'<div style="font-size:12px">{small_print}</div></div>'
+    )
 
 
 def _paragraphs(design: Design, units: Units) -> list[str]:
@@ -151,18 +181,19 @@ def _paragraphs(design: Design, units: Units) -> list[str]:
 
 def as_text(design: Design, units: Units) -> str:
     checks = checks_table(design, units).drop(columns="notes").to_string(index=False)
-    notes = [note.words(units) for note in design.notes]
+    notes = _notes_on_checks(design, units) + [note.words(units) for note in design.notes]
     return "\n".join([checks, *_paragraphs(design, units), *notes, assumptions(design, units), LEFT_OUT])
 
 
 def as_html(design: Design, units: Units) -> str:
-    picture = base64.b64encode(render(figure(pressure_chart(design, units)), "png")).decode()
+    picture = base64.b64encode(render(figure(gradient_chart(design, units)), "png")).decode()
     parts = [
+        f'<img alt="The hydraulic gradient" width="710" style="max-width:100%" src="data:image/png;base64,{picture}">',
+        html.caption(GRADIENT),
         checks_html(design, units),
         html.answer(*_paragraphs(design, units)),
-        f'<img alt="The pressure along the line" width="710" src="data:image/png;base64,{picture}">',
         html.notes(design.notes, units),
-        html.table(design.stations, units=units),
+        html.table(design.stations, len(design.stations), units=units),
         html.paragraph(f"{next_measurement(design, units)} {assumptions(design, units)}"),
         html.paragraph(LEFT_OUT),
     ]

@@ -70,6 +70,19 @@ def transition_weight(re: Array) -> Array:
     return np.interp(re, (_SURELY_LAMINAR, *TRANSITION, _SURELY_TURBULENT), (0, 1, 1, 0))
 
 
+def pump_efficiency_factor(viscosity_cst: Array, flow_m3_h: float, head_m: float, rpm: float = 2950) -> Array:
+    """The share of its efficiency on water that a centrifugal pump keeps on thick oil (Hydraulic Institute 9.6.7).
+
+    It is B^(−0.0547 B^0.69), where B = 16.5 ν^0.5 H^0.0625/(Q^0.375 N^0.25) and H is the head of one stage.
+    The method ends at B = 40, so for thicker oil this gives the value there, which is an upper limit.
+
+    >>> print(f"{pump_efficiency_factor(120, 110, 77):.3f}")
+    0.738
+    """
+    b = np.clip(16.5 * viscosity_cst**0.5 * head_m**0.0625 / (flow_m3_h**0.375 * rpm**0.25), 1, 40)
+    return b ** (-0.0547 * b**0.69)
+
+
 def head_loss_error(viscosity_error: Array, exponent: float = 0.25) -> Array:
     """Relative error of head loss for a relative error of viscosity, (1 + e)^m − 1.
 

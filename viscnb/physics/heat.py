@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from viscnb.inputs import check_all, like_inputs
-from viscnb.notes import refusal
+from viscnb.notes import Amount, refusal
 from viscnb.quantities import PSI_PER_BAR, Array
 
 
@@ -22,7 +22,9 @@ def pressure_factor(viscosity_cp: Any, pressure_bar: Any) -> Array:
     >>> print(f"{52.7 * pressure_factor(52.7, 9940 / PSI_PER_BAR):.0f}")  # the API's own example has 277.2
     278
     """
-    return 10 ** (pressure_bar * PSI_PER_BAR / 1000 * (0.04042 * viscosity_cp**0.181 - 0.0102))
+    # The line's solver spends much of its time here, and NumPy's exp and log are quicker than its powers.
+    per_1000_psi = 0.04042 * np.exp(0.181 * np.log(viscosity_cp)) - 0.0102
+    return np.exp(np.log(10) * PSI_PER_BAR / 1000 * pressure_bar * per_1000_psi)
 
 
 def hours_to_cool(
@@ -30,7 +32,7 @@ def hours_to_cool(
 ) -> Array:
     """How long the oil in a stopped line takes to cool: ρcD/(4U) ln((t₀ − t_g)/(t₁ − t_g)).
 
-    It is infinite if the ground is too warm. It ignores the heat in the steel and the soil, and so errs short.
+    It is infinite if the ground is too warm. It ignores the heat in the steel and the soil, so the real time is longer.
 
     >>> print(f"{hours_to_cool(45, 33, 5, 2, 400, 850, 0.87):.1f}")
     8.2
@@ -88,6 +90,9 @@ def buried_pipe_u(
     given = {"diameter_mm": diameter_mm, "depth_m": depth_m, "soil_w_m_k": soil_w_m_k}
     given |= {"insulation_mm": insulation_mm, "insulation_w_m_k": insulation_w_m_k, "wall_mm": wall_mm}
     known = check_all(given)
+    for name, values in known.items():
+        if np.isnan(values).any():
+            raise refusal("{value:name} is missing (NaN). Give a number.", value=Amount(name))
     bore = known["diameter_mm"] / 1000
     steel = bore + 2 * known["wall_mm"] / 1000
     outer, depth = np.broadcast_arrays(steel + 2 * known["insulation_mm"] / 1000, known["depth_m"])

@@ -2,10 +2,12 @@
 
 import html
 import zlib
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
+from viscnb.physics.peaks import peak_points
 from viscnb.plots import layout
 from viscnb.plots.chart import GREY, RED, Band, Bars, Chart, Guide, Layer, Line, Points, Region, style
 
@@ -29,7 +31,7 @@ def plotly_spec(chart: Chart) -> Spec:
     for rank, layer in sorted(enumerate(chart.layers), key=lambda pair: _HEIGHTS[type(pair[1])]):
         # The key is what keeps a hidden curve hidden through redraws.
         key = f"k{zlib.crc32(layer.label.encode(errors='replace'))}-{rank}"
-        traces = _traces(layer, x, y)
+        traces = _traces(_thinned(layer), x, y)
         for part, trace in enumerate(traces):
             in_legend = bool(layer.label) and part == len(traces) - 1
             shared = {"name": _text(layer.label), "legendgroup": key, "legendrank": rank, "uid": f"{key}-{part}"}
@@ -82,6 +84,16 @@ def _log_tick_count(decades: float) -> int:
     return 4 if decades < 1 else int(np.clip(np.ceil(decades), 3, 7))
 
 
+def _thinned(layer: Layer) -> Layer:
+    """A very long curve with fewer points, among them all its peaks and troughs."""
+    if not isinstance(layer, Line | Band | Points) or np.size(layer.x) <= 4 * _MOST_POINTS:
+        return layer
+    curves = [layer.low, layer.high] if isinstance(layer, Band) else [layer.y]
+    kept = np.unique(np.concatenate([peak_points(np.asarray(y, dtype=float), _MOST_POINTS // 2) for y in curves]))
+    per_point = {name: np.asarray(values)[kept] for name, values in vars(layer).items() if np.size(values) > 1}
+    return replace(layer, **per_point)
+
+
 def _traces(layer: Layer, x: layout.Axis, y: layout.Axis) -> list[Spec]:
     """A layer's traces. The last one stands for it in the legend."""
     if isinstance(layer, Band):
@@ -128,9 +140,6 @@ def _tint(color: str, opacity: float) -> str:
 def _line_traces(line: Line) -> list[Spec]:
     stroke = {"color": line.color, "width": _PIXELS_PER_POINT * line.width}
     solid: Spec = {"x": _numbers(line.x), "y": _numbers(line.solid()), "mode": "lines", "line": stroke}
-    if line.marker:
-        marker = {"symbol": _SYMBOLS[line.marker], "size": 5, "maxdisplayed": 5 if np.size(line.x) > 12 else 0}
-        solid |= {"mode": "lines+markers", "marker": marker}
     if not line.is_extrapolated:
         return [solid]
     dashed = {"x": solid["x"], "y": _numbers(line.y), "mode": "lines", "line": stroke | {"dash": "dash"}}
@@ -142,8 +151,6 @@ def _line_traces(line: Line) -> list[Spec]:
 def _numbers(values: Any) -> list[float | None]:
     """JSON has no NaN."""
     array = np.atleast_1d(np.asarray(values, dtype=float))
-    if len(array) > 4 * _MOST_POINTS:
-        array = array[np.linspace(0, len(array) - 1, _MOST_POINTS).astype(int)]
     return np.where(np.isfinite(array), array, None).tolist()  # type: ignore[call-overload]
 
 

@@ -9,6 +9,8 @@ from viscnb.errors import InputError, require_choice
 from viscnb.inputs import as_names, as_number
 from viscnb.units import Units
 
+OWN_STATIONS = ("pumps_km", "heaters_km", "let_downs_km", "valves_km")
+
 
 @dataclass(frozen=True)
 class Settings:
@@ -47,13 +49,17 @@ class Settings:
     min_bar: float = 2.0
     min_c: float | None = None
     stop_h: float = 8.0
+    pour_margin_k: float = 5.0
     stations: str = "none"
     pumps_km: tuple[float, ...] = ()  # the user's own stations
     heaters_km: tuple[float, ...] = ()
+    let_downs_km: tuple[float, ...] = ()
+    valves_km: tuple[float, ...] = ()
     u_spread_pct: float = 25.0
     ground_spread_k: float = 3.0
     roughness_spread_pct: float = 50.0
     friction_spread_pct: float = 15.0
+    turbulent_spread_pct: float = 5.0
 
     def changed(self, **values: Any) -> "Settings":
         """A copy with other values, each checked for its type."""
@@ -74,7 +80,7 @@ class Settings:
             (not self.diluent, {"diluent_pct", "diluent_per_m3"}),
             (self.depth_m is None, {"soil_w_m_k", "insulation_mm"}),
             (self.depth_m is not None, {"u_w_m2_k"}),
-            (self.stations != "own", {"pumps_km", "heaters_km"}),
+            (self.stations != "own", set(OWN_STATIONS)),
         ]
         return {name for applies, names in unused_if if applies for name in names}
 

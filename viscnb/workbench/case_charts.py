@@ -79,8 +79,8 @@ def map_chart(decision: Decision) -> Chart:
         unsafe, infeasible = worst_corner(~table["safe"]) > 0, worst_corner(~table["feasible"]) > 0
         regions = [
             (~unsafe, "safe", BLUE),
-            (unsafe & ~infeasible, "only as estimated", ORANGE),
-            (infeasible, "over the limit, or too cold", GREY),
+            (unsafe & ~infeasible, "feasible, but not safe", ORANGE),
+            (infeasible, "fails a check", GREY),
         ]
     shown_c = units.shown("inlet_c", inlet_c)
     layers: list[Layer] = [Region(pct, shown_c, cells, label, color) for cells, label, color in regions if cells.any()]

@@ -1,6 +1,7 @@
 """The report of a case: its answer, inputs, charts and caveats. The page, the file and the workbook share it."""
 
 import base64
+from collections.abc import Callable
 from dataclasses import dataclass, field, fields
 from datetime import date
 from typing import Any
@@ -14,7 +15,7 @@ from viscnb.io.export import workbook_bytes
 from viscnb.line import charts, summary
 from viscnb.line.checks import FAILS
 from viscnb.line.maps import PRICES
-from viscnb.notes import NoteText, as_notes, in_words, is_serious, merged
+from viscnb.notes import UNREAD, NoteText, as_notes, in_words, is_serious, merged
 from viscnb.plots import Chart, figure
 from viscnb.plots.drawing import render
 from viscnb.quantities import READINGS, STATED_RANGE
@@ -45,13 +46,15 @@ class Report:
     failure: InputError | None = None  # why the report ends early
 
 
-def build_report(decision: Decision) -> Report:
+def build_report(decision: Decision, progress: Callable[[str], None] | None = None) -> Report:
     """Work out all of a case.
 
     Parameters
     ----------
     decision : Decision
         The case.
+    progress : callable, optional
+        It is called with a sentence as each slow part of the work begins. `print` will do.
 
     Returns
     -------
@@ -72,6 +75,7 @@ def build_report(decision: Decision) -> Report:
     5200
     """
     decision.check()
+    decision.progress = progress or decision.progress
     report = Report()
     _add_oil(report, decision)
     try:
@@ -119,7 +123,9 @@ def _add_blend(report: Report, decision: Decision) -> None:
 
 
 def _add_line(report: Report, decision: Decision) -> None:
+    decision.progress("Designing the line…")
     design, units = decision.design, decision.units
+    decision.progress("Finding the largest flow…")
     report.checks_html = summary.checks_html(design, units)
     answer = [sentences.line_answer(decision), summary.duties(design, units), sentences.largest_flow(decision)]
     report.answers.append(" ".join(answer))
@@ -129,9 +135,10 @@ def _add_line(report: Report, decision: Decision) -> None:
 
     along = ["temperature_c", "viscosity_cst"] + ([] if decision.case.elevation is None else ["elevation_m"])
     cooling = [charts.along_chart(design, column, units) for column in along]
-    band = f"Gauge pressure along the line. {summary.assumptions(design, units)}"
+    spreads = f"Gauge pressure along the line. {summary.assumptions(design, units)}"
     report.figures += [
-        Figure("pressure", band, [charts.pressure_chart(design, units)]),
+        Figure("gradient", summary.GRADIENT, [charts.gradient_chart(design, units)]),
+        Figure("pressure", spreads, [charts.pressure_chart(design, units)]),
         Figure("drivers", summary.next_measurement(design, units), [charts.drivers_chart(design, units)]),
         Figure("cooling", "The oil's temperature and viscosity along the line.", cooling),
         Figure("flow", "The line's highest pressure at other flows.", [case_charts.flow_chart(decision)]),
@@ -195,32 +202,38 @@ def oils_tables(samples: pd.DataFrame) -> tuple[pd.DataFrame, pd.DataFrame]:
     return properties[~is_bare].dropna(axis=1, how="all"), readings.dropna(axis=1, how="all")
 
 
-def report_html(decision: Decision) -> bytes:
+def report_html(decision: Decision, progress: Callable[[str], None] | None = None) -> bytes:
     """One file that needs no network, and prints well."""
-    report, units = build_report(decision), decision.units
+    report, units = build_report(decision, progress), decision.units
+    decision.progress("Drawing the charts…")
     pictures = [base64.b64encode(render(figure(*item.charts), "png")).decode() for item in report.figures]
+    figures = list(zip(report.figures, pictures, strict=True))
     samples = decision.case.samples
     properties, readings = oils_tables(samples[samples["sample"].isin(decision.names)])
     stations = report.tables.get("stations", pd.DataFrame())
     page = html.TEMPLATES.get_template("workbench/templates/case.html").render(
         title=f"viscnb report: {decision.settings.oil}",
+        unread=html.notes([note for note in as_notes(*report.notes) if note.kind == UNREAD], units),
         checks=report.checks_html,
         answer=html.answer(*report.answers),
-        warnings=html.notes(filter(is_serious, report.notes), units),
+        warnings=html.notes(
+            [note for note in as_notes(*report.notes) if is_serious(note) and note.kind != UNREAD], units
+        ),
         inputs=html.table(inputs_table(decision), digits=5),
         oils=html.table(properties, len(properties), 4, units),
         readings=html.table(readings, len(readings), 4, units) if len(readings) else "",
         stations=html.table(stations, len(stations), 4, units) if len(stations) > 1 else "",
-        figures=zip(report.figures, pictures, strict=True),
+        leading=[(item, picture) for item, picture in figures if item.name == "gradient"],
+        figures=[(item, picture) for item, picture in figures if item.name != "gradient"],
         caveats=[*(in_words(note, units) for note in report.notes), *sentences.LEFT_OUT],
         made=f"Made by viscnb {__version__} on {date.today()}.",
     )
     return page.encode()
 
 
-def report_workbook(decision: Decision) -> bytes:
+def report_workbook(decision: Decision, progress: Callable[[str], None] | None = None) -> bytes:
     """The same as a workbook, with every row and every digit."""
-    report, units = build_report(decision), decision.units
+    report, units = build_report(decision, progress), decision.units
     results = [(units.label(name), units.shown(name, value)) for name, value in report.summary.items()]
     properties, readings = oils_tables(decision.case.samples)
     captions = [item.caption for item in report.figures if item.name in ("pressure", "drivers")]

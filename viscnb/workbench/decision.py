@@ -1,12 +1,13 @@
 """What follows from a case: its oils, its blend and its line. Each part is worked out when first asked for."""
 
+from collections.abc import Callable
 from dataclasses import fields, replace
 from functools import cached_property, lru_cache
 
 import numpy as np
 import pandas as pd
 
-from viscnb.analysis.advice import next_measurement, plotted_span
+from viscnb.analysis.advice import useful_tests
 from viscnb.analysis.blending.blend import Blend, diluted
 from viscnb.analysis.blending.temperature_limits import TemperatureLimits
 from viscnb.analysis.blending.thinning import blend_table, diluent_for, heat_for
@@ -24,13 +25,13 @@ from viscnb.notes import notes_table
 from viscnb.physics.heat import buried_pipe_u
 from viscnb.quantities import QUANTITIES, Array
 from viscnb.units import Units
-from viscnb.workbench.case import Case, Settings
+from viscnb.workbench.case import OWN_STATIONS, Case, Settings
 
 EXAMPLE = " (example)"  # ends the name of each invented oil
 ROLES = ("oil", "second_oil", "diluent")
 # Shares by temperatures. Placing stations at every point takes far longer, so that map is coarser.
 _MAP_SIZE, _MAP_SIZE_WITH_PLACING = (21, 17), (9, 5)
-_CURVE_POINTS = 30
+_CURVE_POINTS = 20
 _TABLES = ("samples", "history", "elevation")
 
 
@@ -79,8 +80,8 @@ class _Screened:
         require_choice("oil", name, self.oils.names)
         return prepare(self.samples[self.samples["sample"] == name])
 
-    def _advice(self, name: str, low_c: float, high_c: float) -> pd.DataFrame:
-        return next_measurement(self.one(name), low_c, high_c, self.past)
+    def _advice(self, name: str, *asked_c: float) -> pd.DataFrame:
+        return useful_tests(self.one(name), np.array(asked_c), self.past)
 
     def _blend(self, basis: str, *names: str) -> Blend:
         return Blend(self.oils, names, basis, self.past)
@@ -99,6 +100,7 @@ class Decision:
         same_tables = earlier and all(getattr(earlier.case, name) is getattr(case, name) for name in _TABLES)
         self._screened: _Screened = earlier._screened if earlier and same_tables else _Screened(case)
         self.past = self._screened.past
+        self.progress: Callable[[str], None] = lambda _: None  # is told what a long calculation is doing
 
     def with_only(self, samples: pd.DataFrame) -> "Decision":
         """The same case with fewer oils on offer. The blend's oils must be among them, so the map still holds."""
@@ -145,7 +147,7 @@ class Decision:
 
     @cached_property
     def advice(self) -> pd.DataFrame:
-        return self._screened.advice(self.settings.oil, *plotted_span(self.oil, self.temperatures_c))
+        return self._screened.advice(self.settings.oil, *self.temperatures_c)
 
     @property
     def history_check(self) -> pd.DataFrame:
@@ -199,7 +201,7 @@ class Decision:
 
     @cached_property
     def diluent_needed(self) -> tuple[float, float]:
-        """As estimated, and safe at the interval's high end. NaN where the limit is out of reach."""
+        """The share at the best estimate, and in the worst case. NaN where the limit is out of reach."""
         if not self.settings.diluent:
             return np.nan, np.nan
         return diluent_for(self.mixture, self.settings.limit_cst, self.settings.temperature_c, self.base)
@@ -226,9 +228,10 @@ class Decision:
         settings = self.settings
         if settings.stations != "own":
             return "auto" if settings.stations == "auto" else None
-        distance_km = np.union1d(settings.pumps_km, settings.heaters_km)
-        pump, heater = np.isin(distance_km, settings.pumps_km), np.isin(distance_km, settings.heaters_km)
-        return pd.DataFrame({"distance_km": distance_km, "pump": pump, "heater": heater})
+        places_km = [getattr(settings, name) for name in OWN_STATIONS]
+        table = pd.DataFrame({"distance_km": np.unique(np.concatenate(places_km))})
+        pump, heater, let_down, _ = (table["distance_km"].isin(places) for places in places_km)
+        return table.assign(pump=pump, heater=heater, let_down=let_down)
 
     @cached_property
     def design(self) -> Design:
@@ -240,8 +243,8 @@ class Decision:
 
     @cached_property
     def largest_flow(self) -> pd.DataFrame:
-        """Through the design's own stations."""
-        return flows.flow_range(self.design.line, self.design.band.oil, self.limits, [self.line.flow_m3_h])
+        """The range of flows that pass every check, through the design's own stations."""
+        return flows.flow_range(self.design.line, self.design.band.oil, [self.line.flow_m3_h])
 
     @cached_property
     def flow_curve(self) -> pd.DataFrame:
@@ -270,7 +273,7 @@ class Decision:
         key = (others, tuple(diluent_pct), tuple(inlet_c))
         if key not in self._screened.maps:
             prices = {name: getattr(self.settings, name) for name in maps.PRICES}
-            table = maps.map_of(self.line, self.mixture, diluent_pct, inlet_c, prices, self.base)
+            table = maps.map_of(self.line, self.mixture, diluent_pct, inlet_c, prices, self.base, self.progress)
             self._screened.maps.clear()
             self._screened.maps[key] = table
         return self._screened.maps[key]

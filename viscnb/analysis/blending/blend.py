@@ -12,6 +12,7 @@ import pandas as pd
 from viscnb.analysis.blending.blend_readings import BlendReadings, as_blend_readings
 from viscnb.analysis.blending.components import Components
 from viscnb.analysis.blending.temperature_limits import TemperatureLimits
+from viscnb.analysis.blending.volatility import Volatility
 from viscnb.analysis.estimation.calibration import load_calibration
 from viscnb.analysis.estimation.estimates import estimate_queries
 from viscnb.analysis.estimation.history import as_history
@@ -153,8 +154,13 @@ class Blend:
         return np.where(shares == 0, 0, self.fractions(shares, "volume") * self.properties["sg"]).sum(axis=-1)
 
     def temperature_limits(self, shares: Array) -> TemperatureLimits:
-        """Where one blend gels and boils."""
+        """Where one blend gels."""
         return TemperatureLimits.of(self.names, self.properties, self.fractions(shares, "volume")[0])
+
+    def volatility(self, shares: Array) -> Volatility:
+        """What is known of one blend's vapour pressure."""
+        gas = {name: getattr(self._oils.gas, name)[self._oil] for name in ("bubble_point_bar", "gor_sm3_sm3")}
+        return Volatility.of(self.names, self.properties | gas, self.fractions(shares, "volume")[0])
 
     def method(self, shares: Array) -> str:
         if (shares > 0).sum() == 1:

@@ -1,4 +1,4 @@
-"""The temperatures at which a blend gels and boils, as far as its oils' data tell."""
+"""The temperature at which a blend gels, as far as its oils' data tell."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
@@ -15,28 +15,20 @@ UNCHECKED = "unchecked"
 
 @dataclass(frozen=True)
 class TemperatureLimits:
-    """An oil without data can only bring these nearer, so staying within them may prove nothing."""
+    """An oil with no pour point can only raise the blend's, so staying above `gels_c` may prove nothing."""
 
     gels_c: float  # the pour point; or the least that it can be, if an oil has none. NaN if no oil has one
-    boils_c: float  # the lowest 10 % boiling point of the oils, or failing that the 50 % one
     without_pour_point: tuple[str, ...]
-    without_boiling_point: tuple[str, ...]  # for 10 %; an oil boils well below its 50 % point
 
     @classmethod
     def of(cls, names: Sequence[str], properties: Mapping[str, Array], by_volume: Array) -> "TemperatureLimits":
         present = by_volume != 0
         oils = np.array(names, dtype=object)[present]
         pour_c = properties["pour_point_c"][present]
-        boils_c = np.fmin(properties["t10_c"], properties["tb_c"])[present]
         gels_c = np.nan
         if not np.isnan(pour_c).all():
             gels_c = float(blend_pour_point(np.nan_to_num(pour_c, nan=-KELVIN), by_volume[present]))
-        return cls(
-            gels_c,
-            float(np.fmin.reduce(boils_c)),
-            tuple(oils[np.isnan(pour_c)]),
-            tuple(oils[np.isnan(properties["t10_c"][present])]),
-        )
+        return cls(gels_c, tuple(oils[np.isnan(pour_c)]))
 
     @property
     def pour_point_c(self) -> float:
@@ -48,12 +40,6 @@ class TemperatureLimits:
         at_least = " or more" if self.without_pour_point else ""
         wording = "At or below the pour point ({pour_point_c}" + at_least + "), the oil may gel and block a line."
         return warning(GEL, wording, pour_point_c=self.gels_c)
-
-    @property
-    def boiling_note(self) -> Note:
-        return warning(
-            "boils", "Part of the oil boils from {boils_c}, unless it is under pressure.", boils_c=self.boils_c
-        )
 
     def gel_notes(self, temperature_c: float) -> list[Note]:
         """Whether the blend gels at a temperature, or that this is not known."""

@@ -7,11 +7,11 @@ from typing import Any
 import pandas as pd
 
 from viscnb.errors import InputError
-from viscnb.notes import in_words
+from viscnb.notes import UNREAD, as_notes, in_words
 from viscnb.widgets.results_page import ResultsPage
 from viscnb.workbench import case_charts as decisions
 from viscnb.workbench import sentences as words
-from viscnb.workbench.case import Case, Settings
+from viscnb.workbench.case import OWN_STATIONS, Case, Settings
 from viscnb.workbench.case_files import read_case
 from viscnb.workbench.case_report import Report, build_report, inputs_table
 from viscnb.workbench.decision import Decision, as_example, example_case
@@ -89,8 +89,8 @@ def open_case(case_file: str, parameters: Mapping[str, Any]) -> Case:
     """
     case = read_case(case_file) if case_file else example_case()
     given = {name for name, value in parameters.items() if value is not None}
-    # A parameter must count, so it switches off what would override it.
-    if given & {"pumps_km", "heaters_km"}:
+    # Switch off any setting of the case that would otherwise override a parameter.
+    if given & set(OWN_STATIONS):
         case = case.changed(stations="own")
     if "u_w_m2_k" in given:
         case = case.changed(depth_m=None)
@@ -113,14 +113,15 @@ def show_report(page: ResultsPage, decision: Decision) -> None:
     """Show a whole case."""
     page.units = decision.units
     report = build_report(decision)
-    _require_whole(page, report)
+    notes = as_notes(*report.notes)
+    page.notes([note for note in notes if note.kind == UNREAD])
+    show_figures(page, report, ["gradient"])
     page.formatted_answer(report.checks_html, "The line's checks.")
     page.answer(*report.answers)
-    page.notes(report.notes)
+    page.notes([note for note in notes if note.kind != UNREAD])
     page.table("inputs", "The inputs.", inputs_table(decision), digits=5)
     page.table("answer", "The answer in numbers.", pd.DataFrame([report.summary]), answer=True)
-    for item in report.figures:
-        page.figure(item.name, item.caption, *item.charts)
+    show_figures(page, report, [item.name for item in report.figures if item.name != "gradient"])
     for name, table in report.tables.items():
         if name == "checks":
             page.save(name, table)  # it is shown above

@@ -9,8 +9,7 @@ import ipywidgets as w
 import numpy as np
 import pandas as pd
 
-from viscnb.line import charts, summary
-from viscnb.line.checks import FAILS
+from viscnb.line import charts, checks, summary
 from viscnb.line.maps import PRICES
 from viscnb.line.routes.elevation import read_elevation
 from viscnb.notes import Note, as_notes
@@ -18,6 +17,7 @@ from viscnb.plots import Chart
 from viscnb.widgets import controls, html
 from viscnb.widgets.result_area import View
 from viscnb.workbench import case_charts, sentences
+from viscnb.workbench.case import OWN_STATIONS
 from viscnb.workbench.decision import Decision
 from viscnb.workbench.ui.file_questions import Intake
 from viscnb.workbench.ui.state import State
@@ -26,14 +26,15 @@ from viscnb.workbench.ui.transfer import Upload, UploadedFile
 
 MAP = "Map of diluent and heat"
 _STATIONS = {"none": "at the inlet only", "auto": "the fewest that are safe", "own": "my own"}
-_SPREADS = ("u_spread_pct", "ground_spread_k", "roughness_spread_pct", "friction_spread_pct")
+_SPREADS = ("u_spread_pct", "ground_spread_k", "roughness_spread_pct", "turbulent_spread_pct", "friction_spread_pct")
 _GLOSSARY = {
     "Flow": "of the blend, measured at 60 °F. All pressures are gauge.",
     "U": "the heat that the pipe loses, per area of its bore and per degree. A bare buried line has about 1 to 3 "
     "W/(m² K), which is 0.2 to 0.5 Btu/(h ft² °F); an insulated one has a third of that.",
     "Route": "a table of distances or coordinates with heights, or a GPX, KML or KMZ file. The default is level.",
     "Spread": "how far a value may be off, either way, nine times in ten. The spreads are assumptions.",
-    "Adverse end": "the worse end of the 90 % interval. Every check is judged there, and so is “safe”.",
+    "Worst case": "the worse end of the 90 % interval. A line is “safe” if no check fails in the worst case.",
+    "Let-down": "a station that takes off the pressure gained on a descent. Any station can also close the line.",
     "Left out": "surge, restart, wax deposits, drag reducers, emulsions, fittings, and the cold wall in laminar flow.",
 }
 
@@ -41,11 +42,12 @@ _GLOSSARY = {
 class LineStep(Step):
     def __init__(self, state: State) -> None:
         views: dict[str, Callable[[Decision], View]] = {
+            "Hydraulic gradient": _gradient,
             "Pressure": _pressure,
             "Temperature": partial(_along, "temperature_c"),
             "Viscosity": partial(_along, "viscosity_cst"),
             "Route": partial(_along, "elevation_m"),
-            "What drives the band": _drivers,
+            "What drives the interval": _drivers,
             "Largest flow": _largest_flow,
             MAP: _map,
         }
@@ -58,6 +60,8 @@ class LineStep(Step):
             "Add the fewest stations that are safe", lambda: state.change(stations="auto")
         )
         self.add_stations.button_style = "primary"
+        self.verdict = w.HTML(layout=w.Layout(margin="0"))
+        self.results.children = [self.verdict, self.results.chart, self.results.answer, self.results.table]
         self.results.chart.on_click(self._take_point)
         self._rows: dict[str, w.Widget] = {}  # by setting
         self.arrange(self._side(), [self.intake, self.add_stations])
@@ -69,13 +73,13 @@ class LineStep(Step):
             self._rows |= {name: fields.number(name) for name in names}
             return [self._rows[name] for name in names]
 
-        self._rows |= {name: fields.numbers(name) for name in ("pumps_km", "heaters_km")}
+        self._rows |= {name: fields.numbers(name) for name in OWN_STATIONS}
         self._rows["diluent_pct"] = fields.slider("diluent_pct", 0, 100, 0.5)
         side = [*boxes("flow_m3_h", "diameter_mm", "length_km"), self._rows["diluent_pct"]]
         side += [fields.slider("inlet_c", -20, 150, 1, "Inlet"), *boxes("ground_c", "u_w_m2_k", "limit_bar")]
-        side += [fields.choice("stations", _STATIONS), self._rows["pumps_km"], self._rows["heaters_km"]]
+        side += [fields.choice("stations", _STATIONS), *(self._rows[name] for name in OWN_STATIONS)]
         sections = {
-            "Other limits": [fields.optional("min_c", ""), *boxes("min_bar", "stop_h")],
+            "Other limits": [fields.optional("min_c", ""), *boxes("pour_margin_k", "stop_h", "min_bar")],
             "Storage, outlet, wall and pump": [
                 fields.optional("storage_c", ""),
                 *boxes("outlet_bar", "roughness_mm", "efficiency"),
@@ -93,13 +97,19 @@ class LineStep(Step):
         self._level.layout.display = "none" if self.state.case.elevation is None else None
         # The last result must not pass for that of a route that was refused.
         self.results.layout.display = "none" if self.intake.refusal else "block"
+        self.state.decision.progress = self._show_progress
         super().refresh()
+        self.verdict.value = "" if self.results.error else summary.headline(self.state.decision.design)
         self.add_stations.layout.display = None if self._needs_stations() else "none"
+
+    def _show_progress(self, doing: str) -> None:
+        self.results.chart.doing = doing
 
     def _needs_stations(self) -> bool:
         if self.results.error or self.intake.refusal or self.state.case.settings.stations == "auto":
             return False
-        return any(check.status == FAILS and check.stations_help for check in self.state.decision.design.check_list)
+        design = self.state.decision.design
+        return any(check.status == checks.FAILS and check.name != checks.BOILING for check in design.check_list)
 
     def _use_route(self, route: tuple[pd.DataFrame, list[Note]]) -> None:
         elevation, remarks = route
@@ -129,10 +139,10 @@ def _read_route(file: UploadedFile, **answers: Any) -> tuple[pd.DataFrame, list[
 
 
 def _view(decision: Decision, chart: Chart, text: str, table: pd.DataFrame | None = None, more: str = "") -> View:
-    """Every view opens with the checks, and with the line against its limit."""
-    checks = summary.checks_html(decision.design, decision.units)
+    """Every view has the checks, and says whether the line is within its limit."""
+    opening = summary.checks_html(decision.design, decision.units)
     answer = f"{sentences.line_answer(decision)}\n{text}"
-    return View(chart, answer, table, sentences.line_notes(decision), more, opening=checks)
+    return View(chart, answer, table, sentences.line_notes(decision), more, opening=opening)
 
 
 def _profile(decision: Decision, chart: Chart) -> View:
@@ -145,6 +155,10 @@ def _profile(decision: Decision, chart: Chart) -> View:
         table = pd.DataFrame({name: design.profile[name].to_numpy()[some_rows] for name in columns})
     text = f"{sentences.blend_name(decision)}. {summary.duties(design, units)}"
     return _view(decision, chart, text, table, summary.assumptions(design, units))
+
+
+def _gradient(decision: Decision) -> View:
+    return _profile(decision, charts.gradient_chart(decision.design, decision.units))
 
 
 def _pressure(decision: Decision) -> View:
