@@ -42,8 +42,8 @@ _CHECK_THE_PDF = warning(
     "pdf", "These values were read from a PDF, whose tables are easy to misread. Check each against its page."
 )
 _TYPE_THESE = (
-    "Your file has these lines. Type its values into the grid, with a row for each temperature. "
-    "If it uses other units, change them in the grid's headings."
+    "Type the values from these lines of your file into the grid, with a row for each temperature. "
+    "You can change the units in the headings. The last column takes a viscosity index."
 )
 _GLOSSARY = {
     "Your file": "a lab sheet, crude assay, certificate or export, as CSV, Excel, ODS or a PDF with text in it.",
@@ -65,7 +65,9 @@ class OilsStep(Step):
         self.intake = Intake(self.refresh)
         self.grid = EntryGrid()
         self.grid.observe(self._read_grid, "rows")
-        self.file_lines = w.HTML(layout=w.Layout(flex="1 1 260px", max_height="230px", overflow="auto"))
+        self.file_lines = w.HTML(
+            layout=w.Layout(flex="1 1 260px", max_height="230px", overflow="auto", margin="0 0 0 12px")
+        )
         self.typing = w.HBox([self.grid, self.file_lines], layout=w.Layout(flex_flow="row wrap", flex="0 0 auto"))
         self.upload = Upload("Upload your file", self.read_oils, primary=True)
         self.path = w.Text(placeholder="lab.xlsx", continuous_update=False, **controls.look("or its path", 108))
@@ -113,9 +115,11 @@ class OilsStep(Step):
     def _help_to_type(self) -> None:
         """Quote a file beside the grid, if it was refused or the chosen oil's viscosity could not be read.
 
-        The lines stay until another file is read, because the user may have several numbers to type.
+        The lines stay until the file is forgotten or replaced, because the user may have several numbers to type.
         """
         lines = self.intake.useful_lines
+        if not self.intake.name:
+            self.file_lines.value = ""
         if self.intake.refusal:
             if lines:
                 self.grid.suggest(Path(self.intake.name).stem)
@@ -179,7 +183,7 @@ class OilsStep(Step):
 
     def _read_grid(self, _: object) -> None:
         if self.grid.is_empty:
-            if _GRID_TITLE in self.state.sources:
+            if _GRID_TITLE in self.state.sources and len(self.state.sources[_GRID_TITLE].samples):
                 self.state.add(_GRID_TITLE, Source(pd.DataFrame({"sample": []})))
             return
         self.intake.read({"name": _GRID_TITLE, "content": self.grid.content()}, partial(self._add, _GRID_TITLE))

@@ -16,6 +16,7 @@ function render({ model, el }) {
       for (let c = 0; c < Math.max(width, line.cells.length); c++) {
         const box = line.cells[c]?.firstChild ?? newBox(line.insertCell(), r, c);
         box.value = rows[r]?.[c] ?? "";
+        box.style.width = `${Math.max((rows[0][c] ?? "").length, c ? 6 : 13)}ch`; // so that no unit is cut off
       }
     }
   }
