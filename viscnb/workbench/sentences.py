@@ -8,7 +8,7 @@ import pandas as pd
 
 from viscnb.analysis.advice import NOTHING
 from viscnb.analysis.blending.thinning import HEATING_RANGE_C
-from viscnb.line import summary
+from viscnb.line import maps, summary
 from viscnb.notes import Note, as_notes, in_words, minor, refusal, warning
 from viscnb.units import Units, number
 from viscnb.workbench.decision import EXAMPLE, Decision
@@ -130,32 +130,34 @@ def largest_flow(decision: Decision) -> str:
     units = decision.units
     estimate, safe = decision.largest_flow.itertuples()
     if np.isnan(estimate.flow_m3_h):
-        return "No flow keeps the line within its limit."
-    margin = "no flow is safe"
+        return in_words(estimate.notes, units)
+    largest = units.amount("flow_m3_h", estimate.flow_m3_h)
+    sentences = [f"At the best estimate, the line passes its checks up to {largest}."]
     if not np.isnan(safe.flow_m3_h):
-        margin = f"{_safely(units, 'flow_m3_h', safe.flow_m3_h, math.floor)} is safe"
-    sentence = f"The largest flow within the limit is {units.amount('flow_m3_h', estimate.flow_m3_h)}; {margin}"
+        sentences.append(f"In the worst case, {_safely(units, 'flow_m3_h', safe.flow_m3_h, math.floor)} is safe.")
     if safe.least_flow_m3_h > 0:
-        least = _safely(units, "flow_m3_h", safe.least_flow_m3_h, math.ceil)
-        return f"{sentence} at the high end. Below {least} it is not safe."
-    return f"{sentence} at the high end."
+        sentences.append(f"Below {_safely(units, 'flow_m3_h', safe.least_flow_m3_h, math.ceil)} it is not safe.")
+    return " ".join([*sentences, in_words(safe.notes, units)]).strip()
 
 
 def cheapest(decision: Decision) -> str:
     table, units = decision.map, decision.units
-    if not table["feasible"].any():
-        return "No point of the map is within the limit. Lower the flow, or raise the limit or the bore."
+    why_not = "" if table["safe"].any() else in_words(maps.why_none_is_safe(table), units)
+    return f"{why_not} {_cheapest_point(table, units) if table['feasible'].any() else ''}".strip()
+
+
+def _cheapest_point(table: pd.DataFrame, units: Units) -> str:
     if not table["cheapest"].any():
         return "Give prices for diluent, heat and power to find the map's cheapest point."
     row = table[table["cheapest"]].iloc[0]
-    kind = "safe point" if row["safe"] else "point within the limit (none is safe at the high end)"
+    kind = "safe point" if row["safe"] else "feasible point"
     stations = ""
     if "pumps" in row:
         stations = f", with {summary.counted(row['pumps'], 'pump')} and {summary.counted(row['heaters'], 'heater')}"
     return (
         f"The map's cheapest {kind} is {number(row['diluent_pct'])} % of diluent at "
         f"{units.amount('inlet_c', row['inlet_c'])}{stations}. "
-        f"It costs {units.amount('cost_per_m3', row['cost_per_m3'])} of oil to run."
+        f"It costs {units.amount('cost_per_m3', row['cost_per_m3'])} of oil to run. {in_words(row['notes'], units)}"
     )
 
 
@@ -179,7 +181,8 @@ def blend_notes(decision: Decision) -> list[Note]:
 def line_notes(decision: Decision) -> list[Note]:
     notes = decision.design.notes + _invented(decision)
     settings = decision.settings
-    if settings.stations != "own" and (settings.pumps_km or settings.heaters_km):
+    has_own_stations = any([settings.pumps_km, settings.heaters_km, settings.let_downs_km, settings.valves_km])
+    if settings.stations != "own" and has_own_stations:
         notes.append(warning("unused", "The stations that you placed yourself are kept, but are not in use."))
     if settings.depth_m is not None:
         wording = "U is worked out from the burial, as {u_w_m2_k}."

@@ -159,6 +159,8 @@ def contradicted_by_readings(oils: Oils, methods: Array, calibration: Calibratio
     """
     oil, t, v = oils.disputed
     is_lost = oils.count[oil] == 0
+    if not is_lost.any():
+        return oil[is_lost]
     ratio = np.full(len(oil), np.nan)
     for index in np.unique(methods[oil[is_lost & (methods[oil] != NO_METHOD)]]):
         rows = is_lost & (methods[oil] == index)

@@ -58,7 +58,9 @@ def agreeing_readings(oil: Array, t: Array, v: Array, dynamic: Array, notes: Row
 
 def _odd_ones_out(oil: Array, t: Array, v: Array) -> Array:
     """The index of each reading that is clearly the one wrong reading of its oil."""
-    rows = np.flatnonzero(np.bincount(oil)[oil] > 2)
+    # A third reading can decide between two that clash. Without a clash, it takes a fourth to find an odd one.
+    has_clash = np.isin(oil, oil[1:][_clashes(oil, t, v, 1)])
+    rows = np.flatnonzero(np.bincount(oil)[oil] + has_clash >= _FEWEST_TO_OUTVOTE)
     if not len(rows):
         return rows
     oil, t, v = oil[rows], t[rows], v[rows]

@@ -63,12 +63,17 @@ class StatedCurves:
     has_ends: Array  # for each oil, whether its ends differ from its middle
 
 
-@lru_cache(8)  # a blend or a line asks about the same oils many times
 def stated_curves(oils: Oils) -> StatedCurves:
     """The curves that each oil's readings, ranges and index allow."""
+    if oils.range_pct.any() or not np.isnan(oils.properties["viscosity_index"]).all():
+        return _with_ends(oils)
+    none = np.zeros(len(oils.names), dtype=bool)
+    return StatedCurves(oils, (), none, none)
+
+
+@lru_cache(4)  # a blend or a line asks about the same oils many times
+def _with_ends(oils: Oils) -> StatedCurves:
     index, by_index, has_ends = oils.properties["viscosity_index"], _could_use_index(oils), _widest_range_pct(oils) > 0
-    if not (by_index | has_ends).any():
-        return StatedCurves(oils, (), by_index, has_ends)
     oil = np.flatnonzero(by_index)
     is_cold = oils.temperature_c[oils.start[oil]] < np.mean(INDEX_C)
     point_c = np.where(is_cold, INDEX_C[1], INDEX_C[0])
@@ -113,13 +118,13 @@ def note_stated_values(oils: Oils, by_index: Array, notes: RowNotes) -> None:
     (cold_c, hot_c), (cold, hot) = oils.temperature_c[pair], oils.viscosity[pair]
     at_40c, at_100c = (through(at_c, cold_c, cold, hot_c, hot) for at_c in INDEX_C)
     measured, least, most = np.full((3, len(index)), np.nan)
-    measured[oil] = viscosity_index(at_40c, at_100c).round()
+    measured[oil] = viscosity_index(at_40c, at_100c).round() + 0  # adding 0 turns −0 into 0
     stated = ~np.isnan(index[oil])
     error = 1 + _READING_ERROR + spread[oil[stated]] / 100
     least[oil[stated]], most[oil[stated]] = viscosity_index(at_40c[stated], at_100c[stated] * [1 / error, error])
     contradicted = ~np.isnan(measured) & ((index < least - _INDEX_ERROR) | (index > most + _INDEX_ERROR))
     notes.add(contradicted, _CONTRADICTED, index=index, measured=measured)
-    notes.add(~np.isnan(measured) & ~contradicted, _OF_THE_READINGS, measured=measured + 0)
+    notes.add(~np.isnan(measured) & ~contradicted, _OF_THE_READINGS, measured=measured)
 
 
 def _could_use_index(oils: Oils) -> Array:

@@ -1,5 +1,6 @@
 """The frame around the steps: their tabs, the switch of units, and the buttons that open, save and report."""
 
+from collections.abc import Callable
 from typing import Any
 
 import ipywidgets as w
@@ -38,8 +39,8 @@ class Workbench(w.VBox):
         self.open_case = Upload("Open case", self._open)
         self.downloads = {
             "case": Download("Save case", "case.viscnb.json", self._save_case, self._complain),
-            "report": Download("Report", "report.html", lambda: report_html(self._saved()), self._complain),
-            "workbook": Download("Workbook", "report.xlsx", lambda: report_workbook(self._saved()), self._complain),
+            "report": Download("Report", "report.html", lambda: self._report(report_html), self._complain),
+            "workbook": Download("Workbook", "report.xlsx", lambda: self._report(report_workbook), self._complain),
         }
         name = w.HTML('<span style="font-size:19px;font-weight:600">viscnb workbench</span>', layout=w.Layout(flex="1"))
         bar = w.HBox(
@@ -80,6 +81,12 @@ class Workbench(w.VBox):
         content = case_bytes(self._saved().case)
         self.state.last_saved, self.downloads["case"].unsaved = self.state.case, False
         return content
+
+    def _report(self, write: Callable[..., bytes]) -> bytes:
+        def show_progress(text: str) -> None:
+            self.message.value = html.paragraph(text)
+
+        return write(self._saved(), show_progress)
 
     def _open(self, file: UploadedFile) -> None:
         try:
