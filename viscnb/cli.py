@@ -17,6 +17,7 @@ from viscnb.errors import InputError
 from viscnb.io.export import csv_bytes, csv_text, table_bytes, write_whole
 from viscnb.io.fetch import URL, cache_path
 from viscnb.io.parameters import as_numbers, as_pairs, as_temperatures
+from viscnb.notes import leading_notes
 
 _MOMENT_S = 0.5
 _FILE = click.Path(dir_okay=False, path_type=Path)
@@ -131,6 +132,8 @@ def estimate(
             result = viscnb.estimate(samples, temperatures, calibration=calibration, history=past)
         else:
             result = viscnb.estimate_live(samples, temperatures, pressures, calibration=calibration, history=past)
+    for note in leading_notes(result):
+        click.echo(f"Warning: {note}", err=True)
     if out:
         write_whole(out, table_bytes(result, out.name))
     else:

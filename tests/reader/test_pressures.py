@@ -75,7 +75,7 @@ def test_the_usual_units(heading, value, column, expected):
 
 
 @pytest.mark.parametrize(
-    "heading", ["Vapour pressure (kPa)", "Pressure drop (bar)", "Pb (ppm)", "P", "Bubble point (°C)", "RVP (psi)"]
+    "heading", ["Vapour pressure (kPa)", "Pressure drop (bar)", "Pb (ppm)", "P", "Bubble point (°C)", "TVP (psi)"]
 )
 def test_look_alikes_add_no_column(heading):
     assert list(read_samples(series(heading, 12))) == ["sample", "temperature_c", "viscosity_cp"]

@@ -7,6 +7,8 @@ import numpy as np
 
 from viscnb.errors import require_choice
 from viscnb.quantities import Array
+from viscnb.reader.grid import listed
+from viscnb.reader.headings import OPTIONAL_ROLES
 from viscnb.reader.questions import Ask, Question
 from viscnb.reader.remarks import lost, serious
 from viscnb.reader.results import NOT_USED_IN_ESTIMATES, Findings, RawValues
@@ -38,6 +40,10 @@ class Faults:
         self, found: Findings, results: RawValues, bad: Array, why: str | Callable[[int], str], is_text: bool = False
     ) -> None:
         """Faults in some results, which the caller then drops. A report may have words in place of a number."""
+        if results.heading.role in OPTIONAL_ROLES:
+            cells = [results.cell(index) for index in np.flatnonzero(bad).tolist()]
+            self.messages += [f"Could not use {results.heading.label!r} in {listed('cell', cells)}."] if cells else []
+            return
         for index in np.flatnonzero(bad).tolist():
             entry = int(results.entries[index])
             message = serious("{place}: {why}", place=results.where(index), why=why(index) if callable(why) else why)

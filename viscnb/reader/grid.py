@@ -87,6 +87,11 @@ class Grid:
             self._texts[row] = [" ".join(as_text(cell).split()) if cell != "" else "" for cell in self.cells[row]]
         return self._texts[row]
 
+    def rewrite(self, row: int, column: int, text: str) -> None:
+        """Replace what one cell holds."""
+        self.cells[row, column] = text
+        self._texts.pop(row, None)
+
     def filled(self, row: int) -> list[int]:
         """The columns in which a row holds more than spaces."""
         return [column for column, text in enumerate(self.texts(row)) if text]

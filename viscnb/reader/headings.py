@@ -1,4 +1,7 @@
-"""What a column's header or a row's label says: the property, its unit and its test temperature."""
+"""What a column's header or a row's label means. Every layout and every format asks `interpret`.
+
+The answer gives the property, its unit, its test temperature, and what it describes if that is not the oil itself.
+"""
 
 import re
 from collections.abc import Mapping, Sequence
@@ -9,6 +12,7 @@ import numpy as np
 import pandas as pd
 
 from viscnb.quantities import QUANTITIES
+from viscnb.reader.cuts import names_a_cut
 from viscnb.reader.unit_names import BY_SYMBOL, Unit, as_gauge, normalise, take_condition, take_units
 
 _BOILS = r"(vol|point|recovered|distilled|boiling point|distillation)"
@@ -20,7 +24,11 @@ _ROLES = {
     "sample": r"^((crude|oil|sample|product|fluid|specimen|material|stream|blend) ?)+(name|description)?$|^name$",
     "label": r"^((crude|oil|sample|lab|product|well|tank|batch) ?)*(id|no|nr|number|code|ref|label|identifier|#)$"
     r"|^(well|tank|field|cut|fraction|batch|grade|description|sample point|probe|muestra|échantillon)( name)?$",
-    "pour_point_c": r"\bpour|^pp$",
+    "pour_point_c": r"\bpour|^pp$|point d [ée]coulement|stockpunkt|flie(ß|ss)punkt|vloeipunt"
+    r"|p[uo]nto (m[ií]nimo )?d[ei] (fluidez|escurrimiento|vertido|scorrimento)",
+    "rvp_kpa": r"\b(rvpe?|dvpe|pvr|tvr)\b|\breid\b|\bdry vapou?r pressure",
+    "viscosity_index": r"^(v ?i|vie)$|^vis[ck]\w* ?inde(x|ks)( (vi|typ\w*|calc\w*))?$|^[ií]ndice d[ei] viscosi\w+$",
+    "iso_grade": r"^(iso (vg|vis[ck]\w*( grade)?|grade)( grade| vg)?|vg|(viscosity )?(grade|grado|classe) iso( vg)?)$",
     "t10_c": rf"\bt ?10\b|^{_CURVE}10( {_BOILS})*$",
     "tb_c": rf"\btb\b|\bt ?50\b|^{_CURVE}50( {_BOILS})*$|^(me|v)?abp$"
     r"|^((mid|mean|average|avg|av|normal|volume|vol) )*(boiling (point|pt|temp\w*)( 50)?|b ?pt?)$",
@@ -29,9 +37,11 @@ _ROLES = {
     "resins_pct": r"\bresin",
     "asphaltenes_pct": r"\basphaltene|\basph\w* c7",
     "api": r"\bapi\b",
-    "viscosity": r"vi[sz][ck]|^[kd]?vis(?![a-z])|^(kv|dv|nu|mu|eta|ν|μ|η)(?![a-z])|^(kinematic|dynamic)$",
-    "sg": r"^s ?g(?![a-z])|\bsg\b|\bsp(ec|ecific)? ?gr|\brel(ative)? dens",
-    "density": r"dens|dichte|^(rho|ρ|den)(?![a-z])",
+    "viscosity": r"vi[sz][ck]|^[kd]?vis(?![a-z])|^(kv|dv|nu|mu|eta|ν|μ|η)(?![a-z])|^(kinematic|dynamic)$"
+    r"|^k v$|^[kc]in[eé]m[aá]ti\w+$",
+    "sg": r"^s ?g(?![a-z])|\bsg\b|\bsp(ec|ecific)? ?gr|\brel(ative)? (dens|dichte)|^densi\w+ relativ"
+    r"|^gravedad espec|^gravity specific",
+    "density": r"dens|dichte|dichtheid|mass[ae] (volumi|espec)|peso espec|^(rho|ρ|den)(?![a-z])",
     "gravity": r"^(stock tank )?((oil|crude) )?grav(ity|edad)$",
     "temperature_c": r"^t\d?$|\btemp(erat\w*|érature)?\d?\b",
 }
@@ -46,6 +56,16 @@ _LIVE_ROLES = {
     "gas_sg": r"(gas (sg|(specific )?gravity|relative density)|(sg|(specific )?gravity) (of )?gas)( air 1( 0+)?)?|γ ?g",
 }
 _BASIS = re.compile(r"\b(?:(g)au?ge|(a)bs(?:olute)?)\b")
+OF_A_CUT = "a cut"
+COLD_OR_HIGH_SHEAR = "a cold-start or high-shear test"
+# What a label may describe instead of the oil as it is.
+_SUBJECTS = {
+    OF_A_CUT: r"\bof (the )?(\w+ )?(resid\w+|cut|fraction|distillate)\b",
+    "a base oil": r"\bbase (oil|fluid|stock)|grund[öo]e?l|basis[öo]e?l|huile de base|(aceite|olio|[óo]leo) base",
+    "an oil after a test": r"\b(after|nach|apr[eè]s|despu[eé]s)\b.*(shear|scher|cisaill|ciza|ag(e)?ing|cycle|krl|oxid)"
+    r"|shear stab|\b(sheared|krl)\b",
+    COLD_OR_HIGH_SHEAR: r"\b(ccs|mrv|ht ?/? ?hs|cold crank\w*|mini.?rotary|borderline pump\w*)\b",
+}
 # Words that turn a known quantity into something else, and words that may.
 SOMETHING_ELSE = re.compile(
     r"\b(index|vi|ratio|error|uncertainty|sd|std|stdev|dev|deviation|tolerance|replicates?|min|max|minimum|maximum"
@@ -78,9 +98,13 @@ MEASURES = {
     **dict.fromkeys(("pressure_bar", "bubble_point_bar"), ("pressure", "bare pressure")),
     "gor_sm3_sm3": ("gas content",),
     "density": ("density",),
+    "rvp_kpa": ("pressure", "bare pressure"),
     **dict.fromkeys(("temperature_c", "pour_point_c", "tb_c", "t10_c"), ("temperature",)),
     **dict.fromkeys(("wax_pct", "resins_pct", "asphaltenes_pct", "yield_300c_pct"), ("share",)),
 }
+# A fault in one of these costs only that value, since an estimate from readings is the same without them.
+OPTIONAL_ROLES = ("rvp_kpa", "viscosity_index", "iso_grade")
+_WITHOUT_UNIT = ("sg", "api", "gas_sg")
 _HOTTEST_GRAVITY_C = 60
 _COLDEST_TEST_C = -70  # below it, a minus sign is more likely a dash
 _WATER_KG_M3 = {4: 999.972, 15: 999.102, 16: 999.016, 20: 998.207, 25: 997.048}
@@ -100,6 +124,7 @@ class Heading:
     per_row: bool = False  # a density measured at each row's own temperature
     water_kg_m3: float | None = None  # for a gravity not at 60/60 °F
     resembles: str | None = None  # the role that some other word in it makes doubtful
+    describes: str = ""  # what the label is about, if not the oil itself. Its role is then None.
     problem: str = ""
     fixes: tuple[str, ...] = ()  # headings that would settle the problem
     remark: str = ""
@@ -109,9 +134,15 @@ class Heading:
         return self.role not in (None, "sample", "label", "kind", "unit")
 
     @property
+    def mentions(self) -> str | None:
+        """'viscosity' for a label of the oil's viscosity at some temperature, whatever else it says."""
+        is_viscosity = self.at_c is not None and re.match(r"((kin|dyn)\w* )?viscosit", self.words)
+        return "viscosity" if is_viscosity and not self.describes else None
+
+    @property
     def complete(self) -> bool:
         """Whether it names a quantity and, if that needs one, its unit."""
-        return self.numeric and (self.unit is not None or self.role in ("sg", "api", "gas_sg"))
+        return self.numeric and (self.unit is not None or self.role in _WITHOUT_UNIT)
 
 
 @dataclass(frozen=True)
@@ -172,6 +203,9 @@ def interpret(label: str, stated_unit: str = "") -> Heading:
     role = _role(words, units, at_c, normalise(label))
     fitting = [unit for unit in units if unit.measures in MEASURES.get(role or "", ())]
     heading = Heading(label, role, fitting[0] if fitting else None, at_c, words=words)
+    subject = subject_of(text) if heading.numeric and role not in ("yield_300c_pct", "tb_c", "temperature_c") else ""
+    if subject:
+        return Heading(label, at_c=at_c, words=words, describes=subject)
     look_alike = _look_alike(heading, text, units)
     if look_alike:
         return look_alike
@@ -188,20 +222,32 @@ def interpret(label: str, stated_unit: str = "") -> Heading:
     return _specific_gravity(heading, ratio) if role == "sg" else heading
 
 
+def subject_of(text: str) -> str:
+    """What a label or a title describes, if that is not the oil itself; otherwise ''.
+
+    >>> subject_of("Pour point of the 370 °C+ residue"), subject_of("Base oil viscosity"), subject_of("Pour point")
+    ('a cut', 'a base oil', '')
+    """
+    named = (subject for subject, pattern in _SUBJECTS.items() if re.search(pattern, normalise(text)))
+    return OF_A_CUT if names_a_cut(text) else next(named, "")
+
+
 def _look_alike(heading: Heading, text: str, units: Sequence[Unit]) -> Heading | None:
     """What a heading is instead, if its other words change the quantity that it names."""
     role, words = heading.role, heading.words
     unused = Heading(heading.label, at_c=heading.at_c, words=words)
     is_at_a_temperature = role in ("viscosity", "density")
-    if role in (None, "label", "sample"):
+    if role in (None, "label", "sample", "viscosity_index", "iso_grade"):
         return None
+    if role == "rvp_kpa":
+        words = re.sub("vapou?r", "", words)
     if SOMETHING_ELSE.search(words) or (role == "density" and WITH_GAS.search(words)):
         return unused
     if role in ("api", "sg") and heading.at_c is None and re.search(r"\bobs(erved)?\b", words):
         return replace(unused, resembles=role)  # not yet corrected to 60 °F
     if _DOUBTFUL.search(words):
         is_likely = is_at_a_temperature or heading.unit
-        return replace(unused, resembles=role if is_likely else None)
+        return replace(unused, resembles=role if is_likely and role not in OPTIONAL_ROLES else None)
     if heading.unit or not is_at_a_temperature:
         return None
     if re.search("weather|evaporat", words):
@@ -216,6 +262,7 @@ def _plain(label: str) -> str:
     """A heading without the number of its method, and with one spelling of what has several."""
     text = re.sub(r"\b(astm )?d ?\d{2,4}\b(?![/.]\d)|\b(astm|iso|ip) ?\d+", " ", normalise(label))
     text = re.sub(r" in (?=°|deg|[cfk]$)", " ", _QUOTED_LIMIT.sub(" ", text))
+    text = re.sub(r"\bmm ?/ ?10\b|\b1/10 ?mm\b", " ", text)  # a penetration's unit, whose 10 is no boiling point
     text = re.sub(r"(±|\+/-) ?(?=[a-z])", " error ", text)
     text = re.sub(r"gas[ /-]+(to[ -])?oil ratio", "gor", text)
     text = re.sub(r"gas[ -]free|stock[ -]tank(?=.*visc)", "dead", text)

@@ -9,11 +9,11 @@ from viscnb.inputs import complaint
 from viscnb.quantities import QUANTITIES, Array
 from viscnb.reader.faults import Faults
 from viscnb.reader.grid import Percent, listed
-from viscnb.reader.headings import MEASURES
+from viscnb.reader.headings import MEASURES, OPTIONAL_ROLES
 from viscnb.reader.numbers import AmbiguousMark, Numbers, decimal_mark, looks_numeric, parse, take_both_scales
 from viscnb.reader.questions import Ask, Question, advice, ask_meaning
 from viscnb.reader.remarks import lost, serious
-from viscnb.reader.results import NOT_USED_IN_ESTIMATES, Findings, RawValues, Unused
+from viscnb.reader.results import NOT_USED_IN_ESTIMATES, Findings, RawValues
 from viscnb.reader.unit_names import PERCENT, UNITS, Unit, as_gauge, normalise, take_units
 
 _ASK_MARK = Ask("Which is the decimal mark?", {"A point, as in 1.25": {"decimal": "."}, "A comma": {"decimal": ","}})
@@ -26,6 +26,7 @@ class Measured:
     results: RawValues
     values: dict[str, Array]
     at_c: Array  # a test temperature written in the cell; NaN if none
+    range_pct: Array | float = np.nan  # for a value that is the middle of a range
 
     @property
     def first(self) -> Array:
@@ -86,18 +87,19 @@ class Converter:
             message += f" Write {' or '.join(map(repr, fixes))}."
             in_code = f"Or {advice('columns', {label: fixes[0]})}."
         question = Question(message, [ask_meaning(label, fixes)], in_code)
-        if not self.found.forgiving:
+        if not self.found.forgiving and results.heading.role not in OPTIONAL_ROLES:
             raise question
         self.report.append(lost(f"Left out {question}" if fixes else f"Left out {message}"))
         self._lose(results)
 
     def _lose(self, results: RawValues) -> None:
         for index in np.flatnonzero(list(map(looks_numeric, results.written))).tolist():
-            entry = int(results.entries[index])
-            self.found.unused.append(Unused(results.heading.role, entry, results.heading.label, results.cell(index)))
+            self.found.unused.append(results.unused(index))
 
     def _convert(self, results: RawValues) -> Measured | None:
         heading, cells = results.heading, results.cells
+        if heading.role == "iso_grade":
+            return None  # a name, such as 'VG 32', which `Samples` looks up
         delimiter = results.grid.delimiter if results.grid is not None else ""
         numbers = parse(cells, self.decimal or decimal_mark(cells, self._marks, delimiter))
         has_both_scales = heading.role == "pour_point_c" and take_both_scales(cells, numbers)
@@ -109,24 +111,30 @@ class Converter:
         if heading.problem:
             self.refuse(results, heading.problem, heading.fixes)
             return None
-        at_c = np.full(len(cells.distinct), np.nan)
+        at_c, range_pct = np.full((2, len(cells.distinct)), np.nan)
         for index, value in numbers.special.items():
-            at_c[index] = value.at_c
+            at_c[index], range_pct[index] = value.at_c, value.range_pct
         if heading.role not in MEASURES:
             return Measured(results, {"": values}, at_c[cells.codes])
         units = self._units(results, numbers, ~np.isnan(numbers.values))
         if not units:
-            self._unitless.append(results)
+            if heading.role in OPTIONAL_ROLES:
+                self.report.append(f"{heading.label!r} is not used, because it has no unit that viscnb knows.")
+            else:
+                self._unitless.append(results)
             return None
         converted: dict[str, Array] = {}
         for unit, rows in units.items():
-            converted[unit.measures] = np.where(rows, unit.convert(values), converted.get(unit.measures, np.nan))
+            measures, in_our_unit = unit.measures, unit.convert(values)
+            if heading.role == "rvp_kpa":  # the test has one scale, whether a sheet writes psi, psia or psig
+                measures, in_our_unit = "kPa", 100 * (in_our_unit - unit.convert(0))
+            converted[measures] = np.where(rows, in_our_unit, converted.get(measures, np.nan))
         if "bare pressure" in converted:
             bare = converted.pop("bare pressure")
             converted["pressure"] = np.fmax(
                 self._as_gauge(results, bare, list(units)), converted.get("pressure", np.nan)
             )
-        return Measured(results, converted, at_c[cells.codes])
+        return Measured(results, converted, at_c[cells.codes], range_pct[cells.codes])
 
     def _as_gauge(self, results: RawValues, pressure_bar: Array, units: list[Unit]) -> Array:
         label, gauge_bar = results.heading.label, as_gauge(pressure_bar)
@@ -150,10 +158,12 @@ class Converter:
             if isinstance(cell, Percent) and "share" not in MEASURES.get(heading.role or "", ()):
                 numbers.values[cells.codes == index] = cell.fraction
                 del numbers.special[index]
-            elif value.paired and heading.role != "pour_point_c":
+            elif (value.paired and heading.role != "pour_point_c") or (
+                value.range_pct > 0 and heading.role != "viscosity"
+            ):
                 numbers.unreadable[index] = ValueError("is not a number, but two.")
         for index, error in numbers.unreadable.items():
-            if isinstance(error, AmbiguousMark):
+            if isinstance(error, AmbiguousMark) and heading.role not in OPTIONAL_ROLES:
                 first = int(np.argmax(cells.codes == index))
                 message = f"{results.where(first)}: {results.text(first)!r} {error}"
                 raise Question(message, [_ASK_MARK], in_code="State the decimal mark: decimal=',' or --decimal.")

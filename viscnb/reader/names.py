@@ -2,7 +2,7 @@
 
 import re
 import unicodedata
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 
 import numpy as np
 import pandas as pd
@@ -27,6 +27,7 @@ _PREFERENCE = (
 )
 _KINDS = {"crude": r"crude|condensate", "fraction": r"fraction|\bcut\b|distillate|naphtha|kerosene|jet|diesel|gas ?oil"}
 EVAPORATED = re.compile(r"weather|evap|portion|topped")
+_WEATHERED = re.compile(r"[\d.,]* ?%? ?(weathered|evaporated|topped|emulsi\w+)( \S+){0,3}", re.IGNORECASE)
 _BATCH = re.compile(r"\b(batch|lot|cargo|parcel|field)\b")
 _ID = re.compile(r"\b(id|identifier|code|ref)\b|\b(sample|lab|oil) ?(id|no|nr|number|#)")
 _DATE = re.compile(r"\b(date|dated|sampled|received|year|datum)\b")
@@ -60,6 +61,11 @@ def identifies(label: str) -> bool:
     return any(pattern.search(text) for pattern in (EVAPORATED, _BATCH, _ID, _DATE))
 
 
+def states_weathering(values: Iterable[str]) -> bool:
+    """Whether some texts call an oil weathered, whatever their heading is."""
+    return any(_WEATHERED.fullmatch(text) for text in values)
+
+
 def one_spelling(values: Array) -> Array:
     """Values that differ only in capitals or a final stop, all written as the first of them is."""
     codes, distinct = pd.factorize(values)
@@ -80,7 +86,7 @@ def name_oils(
     blank = (names == "") | (names == '"')
     if blank.any() and found.lines is not None:
         names = _fill_blanks(found, blank, properties, test_c is not None, faults, report)
-    details = [detail for detail in found.details if identifies(detail.label)]
+    details = [detail for detail in found.details if identifies(detail.label) or states_weathering(set(detail.values))]
     # The share evaporated says most to a reader, and a date least.
     details.sort(key=lambda d: (not EVAPORATED.search(normalise(d.label)), bool(_DATE.search(normalise(d.label)))))
     if found.last_resort is not None:

@@ -23,7 +23,9 @@ LIMIT = re.compile(r"^(max|min)(imum)?\b\.?:? ?(?=[-+]?\d)|(?<=\d) ?\(?(max|min)
 STARTS_NUMERIC = re.compile(r"""\s*(="|'|(?i:max|min)\w*\W*)?[<>≤≥=]{0,2}\s*(\(?[-+−–]\)?)?\s*[.,]?\d""")
 _CONDITION = re.compile(r"\(? ?(@|\bat\b) ?(?P<temperature>[^()]+)\)?$")
 _PAIR = re.compile(r"([-+]?\d+) ?/ ?([-+]?\d+)(?![\d/.,])(.*)")
-_BOTH_SCALES = re.compile(r"([-+]?\d+) ?°? ?[cf]? ?\(([-+]?\d+) ?°? ?[cf]?\)")
+_BOTH_SCALES = re.compile(r"([-+]?\d+(?:\.\d+)?) ?°? ?[cf]? ?\(([-+]?\d+(?:\.\d+)?) ?°? ?[cf]?\)")
+# A dash also makes a boiling range, so `viscosity_ranges.py` first writes a viscosity's range as '28.8 … 35.2'.
+_RANGE = re.compile(r"(\d[\d.,]*) \.\.\. (\d.*)")
 # A mark is surely decimal unless one to three digits stand before it and exactly three after.
 _SURE = r"{0}\d{{1,2}}(?![\d.,])|{0}\d{{4}}|(?<![\d.,])0?{0}\d|\d{{4}}{0}\d|{1}\d{{3}}{0}\d|{0}\d+[eE][-+]?\d"
 _EVIDENCE = {".": re.compile(_SURE.format(r"\.", "[, ']")), ",": re.compile(_SURE.format(",", "[. ']"))}
@@ -46,6 +48,7 @@ class Value:
     unit: Unit | None = None
     at_c: float = np.nan  # as in "3.41 cSt @ 100 °F"
     paired: bool = False  # the higher of two, as in "+3/-12"
+    range_pct: float = np.nan  # for the middle of a range, how far away its ends are
 
 
 @dataclass(frozen=True)
@@ -160,6 +163,13 @@ def parse_cell(cell: Any, mark: str | None) -> Value:
     text = re.sub(r"^\(\+\) ?", "", text)
     at_c, text = _take_test_temperature(text)
     text, is_limit = LIMIT.subn("", text)
+    ends = _RANGE.fullmatch(text.strip())
+    if ends:
+        low, high = _to_float(ends[1], mark), parse_cell(ends[2], mark)
+        if not low <= high.number > 0:
+            raise ValueError("is not a range from a lower to a higher value.")
+        range_pct = round(100 * (high.number - low) / (high.number + low), 9)
+        return Value(round((low + high.number) / 2, 9), unit=high.unit, at_c=at_c, range_pct=range_pct)
     pair = _PAIR.fullmatch(text)
     if pair:
         text = f"{max(int(pair[1]), int(pair[2]))} {pair[3]}"

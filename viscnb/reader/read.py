@@ -60,6 +60,7 @@ def read_samples(
     DataFrame
         A row per reading, and one for each oil that has none: `sample`, `temperature_c` (°C), and `viscosity_cst`
         (cSt) or `viscosity_cp` (cP). Where the file has them, also `kind`, `field`, `sg`, `api` (°API), `tb_c`,
+        `rvp_kpa` (kPa), `viscosity_index`, `viscosity_range_pct` (for the middle of a range), `unread_viscosity`,
         `t10_c`, `pour_point_c` (°C), `wax_pct`, `resins_pct`, `asphaltenes_pct`, `yield_300c_pct` (% by mass),
         `pressure_bar`, `bubble_point_bar` (bar gauge), `gor_sm3_sm3` (Sm³/Sm³), `gas_sg` (air = 1) and `notes`.
         `attrs["report"]` lists the remarks on the file, and `attrs["layout"]` names its layout.

@@ -1,7 +1,9 @@
 """What the reader says about a file. A remark is minor if it is plain text, and a warning if it is made here."""
 
+import re
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from viscnb.notes import NoteText, warning
@@ -19,6 +21,22 @@ def lost(what: Any) -> NoteText:
 def serious(wording: str, /, **values: Any) -> NoteText:
     """The same from a wording, for a remark that holds quantities."""
     return NoteText([warning("file", wording, **values)])
+
+
+def unread_viscosities(found: Findings, table: pd.DataFrame) -> pd.Series:
+    """For each row of an oil with no reading, a viscosity that the file states for it. `table` is indexed by entry."""
+    unread = [unused for unused in found.unused if unused.role == "viscosity"]
+    entries = table.index[table["temperature_c"].isna()]
+    if not unread and entries.empty:
+        return pd.Series(dtype=object)
+    for results in found.results:
+        if results.heading.role == "viscosity":
+            rows = np.flatnonzero(np.isin(results.entries, entries) & (results.written != "")).tolist()
+            unread += [results.unused(row) for row in rows if re.search(r"[1-9]", results.text(row))]
+    oil_of = table.loc[entries, "sample"].to_dict()
+    with_readings = set(table["sample"][table["temperature_c"].notna()])
+    quotes = {oil_of.get(one.entry): f"{one.label} {one.written}".strip() + f" ({one.cell})" for one in unread[::-1]}
+    return table["sample"].map({oil: quote for oil, quote in quotes.items() if oil not in with_readings})
 
 
 def note_poorer_methods(found: Findings, table: pd.DataFrame) -> None:

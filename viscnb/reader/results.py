@@ -11,10 +11,10 @@ import numpy as np
 from viscnb.notes import Note, Severity, as_notes
 from viscnb.quantities import Array
 from viscnb.reader.grid import Grid, address, as_text
-from viscnb.reader.headings import Heading
+from viscnb.reader.headings import OPTIONAL_ROLES, Heading
 from viscnb.reader.numbers import Cells
 
-NOT_USED_IN_ESTIMATES = ("resins_pct", "asphaltenes_pct")  # an estimate is the same without them
+NOT_USED_IN_ESTIMATES = ("resins_pct", "asphaltenes_pct", *OPTIONAL_ROLES)
 
 
 @dataclass(frozen=True)
@@ -61,6 +61,11 @@ class RawValues:
         cell = self.written[index] if self.grid is None else self.grid.cells[self.rows[index], self.columns[index]]
         return as_text(cell)[:60]
 
+    def unused(self, index: int) -> "Unused":
+        """The record of one result that could not be used."""
+        heading = self.heading
+        return Unused(heading.role, int(self.entries[index]), heading.label, self.cell(index), self.text(index))
+
     def where(self, index: int | None = None) -> str:
         """The start of a message about one result, or about the heading."""
         if self.grid is None:
@@ -89,6 +94,7 @@ class Unused:
     entry: int
     label: str
     cell: str
+    written: str = ""
 
 
 @dataclass

@@ -11,17 +11,19 @@ from viscnb.physics.scales import scale_to_cst
 from viscnb.quantities import LIVE_OIL, PROPERTIES, Array
 from viscnb.reader.duplicate_readings import is_duplicate, side_by_side, without_duplicates
 from viscnb.reader.faults import Faults
-from viscnb.reader.headings import WITH_GAS
+from viscnb.reader.headings import OPTIONAL_ROLES, WITH_GAS
 from viscnb.reader.measurements import Converter, Measured
 from viscnb.reader.names import name_oils
 from viscnb.reader.questions import advice
-from viscnb.reader.remarks import note_poorer_methods, serious
+from viscnb.reader.remarks import note_poorer_methods, serious, unread_viscosities
 from viscnb.reader.results import Findings, RawValues
+from viscnb.reader.viscosity_ranges import ISO_TOLERANCE_PCT, iso_grades
 
 _STANDARD_C = 15.3  # between the two customary bases, 15 °C and 60 °F
 _SAME_SG, _SAME_VALUE = 0.01, 0.6  # two statements of one property may differ by so much
 _LEAST_READING = {"sus": 31, "furol": 20, "redwood": 28, "engler": 1}  # a little under where each scale starts
 _FUROL_MIDWAY_C = 75  # between its two test temperatures, 122 and 210 °F
+_SAME_TEST_K = 3  # 100 °F is the older form of the test at 40 °C, and 210 °F of that at 100 °C
 _ATMOSPHERIC_BAR = 1.1  # gauge; an absolute pressure that was taken as gauge is within it
 _CONDITIONS = ("pressure_bar", "gor_sm3_sm3")  # these may differ between an oil's readings
 
@@ -49,7 +51,7 @@ class Samples:
         self._kinds = np.full(len(found), "") if found.kinds is None else found.kinds
         viscosities = [one for one in measured if one.results.heading.role == "viscosity"]
         properties = self._properties(measured)
-        readings = [self._readings(one, properties) for one in viscosities]
+        readings = [self._readings(one, properties) for one in self._measured_in_cst_first(viscosities)]
         of_the_oil = {name: values for name, values in properties.items() if name not in _CONDITIONS}
         self._names = name_oils(found, of_the_oil, self._entry_temperatures(measured), faults, report)
         self._kept = ~np.isin(np.arange(len(found)), found.absent)
@@ -76,6 +78,20 @@ class Samples:
             same_test = (table["entry"], table["property"], table["temperature_c"].round(), table["at_bar"].round())
             table = table[~is_duplicate(table["value"], *same_test)]
         return table.drop(columns=["entry", "at_bar"]).reset_index(drop=True)
+
+    def _measured_in_cst_first(self, viscosities: list[Measured]) -> list[Measured]:
+        """A report's Saybolt seconds are worked out from its cSt, and are not always updated along with them."""
+        if self._found.lines is not None:
+            return viscosities
+        dated = [(one, one.results.heading.at_c) for one in viscosities if one.results.heading.at_c is not None]
+        for one, at_c in [pair for pair in dated if "sus" in pair[0].values]:
+            in_cst = [o for o, o_c in dated if "kinematic" in o.values and abs(o_c - at_c) < _SAME_TEST_K]
+            repeats = np.isin(one.results.entries, [e for o in in_cst for e in o.results.entries[o.filled]])
+            if (repeats & one.filled).any():
+                one.values["sus"] = np.where(repeats, np.nan, one.values["sus"])
+                label = one.results.heading.label
+                self._converter.report.append(f"{label!r} is not used, because the file also gives that test in cSt.")
+        return viscosities
 
     def _entry_temperatures(self, measured: list[Measured]) -> Array | None:
         """Each row's temperature, in a table whose rows are readings."""
@@ -163,7 +179,7 @@ class Samples:
             return _Used(heading.role, results, possible(heading.role, results, values))
         if heading.role not in PROPERTIES:
             return None
-        off_basis = abs(measured.at_c - _STANDARD_C) > 1
+        off_basis = (abs(measured.at_c - _STANDARD_C) > 1) & (heading.role != "rvp_kpa")
         message = "only a viscosity or a density may be at a temperature other than 60 °F. Correct it."
         self._faults.in_results(self._found, results, off_basis, message, is_text=True)
         return _Used(heading.role, results, possible(heading.role, results, np.where(off_basis, np.nan, values)))
@@ -201,9 +217,11 @@ class Samples:
         for index in np.flatnonzero(abs(values - merged[entries]) > (_SAME_SG if name == "sg" else _SAME_VALUE)):
             entry = int(entries[index])
             wording = "{first:name} is given as both {first} and {second}; the first is used."
-            self._found.note(
-                entry, serious(wording, first=Amount(name, merged[entry]), second=Amount(name, values[index]))
-            )
+            remark = serious(wording, first=Amount(name, merged[entry]), second=Amount(name, values[index]))
+            if name in OPTIONAL_ROLES:
+                self._converter.report.append(str(remark))
+            else:
+                self._found.note(entry, remark)
         only_chosen = np.where(np.isin(np.arange(len(values)), chosen), values, np.nan)
         ends = np.cumsum([len(used.values) for used in candidates])
         for used, part in zip(candidates, np.split(only_chosen, ends[:-1]), strict=True):
@@ -224,6 +242,9 @@ class Samples:
         self._used += [_Used(name, results, np.where(filled, v, np.nan), at_c, at_bar) for name, v in checked.items()]
         if not filled.any() and self._found.lines is None:
             return None
+        if np.any(filled & (measured.range_pct > 0)):
+            checked["viscosity_range_pct"] = np.asarray(measured.range_pct)
+            self._converter.report.append(f"{results.heading.label!r} is given as a range, and its middle is used.")
         kept = {name: values[filled] for name, values in ({"temperature_c": at_c} | conditions | checked).items()}
         return pd.DataFrame(kept, index=results.entries[filled])
 
@@ -282,11 +303,29 @@ class Samples:
         table = described[self._kept].drop(columns=both).join(stacked).sort_index(kind="stable")
         for name in both:
             table[name] = table[name].fillna(described[name])
+        unread = unread_viscosities(self._found, table)
+        if unread.notna().any():
+            table["unread_viscosity"] = unread
+        self._add_iso_grades(table)
         note_poorer_methods(self._found, table)
         if self._found.notes:
             notes = pd.Series({entry: NoteText(notes) for entry, notes in self._found.notes.items()}, dtype=object)
             table["notes"] = notes.reindex(table.index, fill_value="")
         return table.reset_index(drop=True)
+
+    def _add_iso_grades(self, table: pd.DataFrame) -> None:
+        """An ISO VG grade stands in for the reading of an oil whose viscosity the file does not state."""
+        for results in (results for results in self._found.results if results.heading.role == "iso_grade"):
+            stated = table.filter(["temperature_c", "unread_viscosity"]).notna().any(axis=1)
+            lacking = table.index[~table["sample"].isin(table["sample"][stated])]
+            grades = np.where(np.isin(results.entries, lacking), iso_grades(results.written), np.nan)
+            graded = ~np.isnan(grades)
+            if graded.any():
+                reading = {"temperature_c": 40.0, "viscosity_cst": grades[graded]}
+                for name, values in (reading | {"viscosity_range_pct": ISO_TOLERANCE_PCT}).items():
+                    table.loc[results.entries[graded], name] = values
+                self._used.append(_Used("viscosity_cst", results, grades, 40.0))
+                self._converter.report.append("An ISO VG grade with no reading is taken as its number ±10 % at 40 °C.")
 
 
 def _scale_to_cst(scale: str, readings: Array, at_c: Array) -> Array:

@@ -7,11 +7,11 @@ from itertools import groupby, takewhile
 from math import inf
 
 from viscnb.errors import InputError
+from viscnb.reader.cuts import is_a_range, range_in, temperature_unit
 from viscnb.reader.formats.pdf.unruled import is_plain_number
 from viscnb.reader.layouts.across import find_across
 from viscnb.reader.layouts.assay import Assay, Cut, find_assay
 from viscnb.reader.layouts.column_kinds import ColumnKind, column_kind
-from viscnb.reader.layouts.cuts import is_a_range, range_in, temperature_unit
 from viscnb.reader.layouts.distillation_tables import DistillationCurve, curve_tables
 from viscnb.reader.layouts.labels import SENTENCE, Sheet
 from viscnb.reader.numbers import is_placeholder

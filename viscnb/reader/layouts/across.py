@@ -7,17 +7,18 @@ from enum import IntEnum, auto
 
 import numpy as np
 
+from viscnb.reader.cuts import BoilingRange, between, is_a_range, range_in, temperature_unit
 from viscnb.reader.grid import column_letters
 from viscnb.reader.layouts.column_kinds import ColumnKind, column_kind
-from viscnb.reader.layouts.cuts import BoilingRange, between, is_a_range, range_in, temperature_unit
 from viscnb.reader.layouts.distillation_tables import DistillationCurve, Point, basis_of, curve_from_cuts
 from viscnb.reader.layouts.header_rows import qualifies
 from viscnb.reader.layouts.labels import Label, Sheet
-from viscnb.reader.names import identifies, kind_of
+from viscnb.reader.names import identifies, kind_of, states_weathering
 from viscnb.reader.numbers import is_placeholder, looks_numeric
 from viscnb.reader.results import Findings, RawValues, Texts
 from viscnb.reader.unit_names import Unit, normalise
 
+UNHEADED = "No heading says what each column holds, so each is read as an oil. Check that this one is not a limit."
 _EDGE = (
     r"(?![if]bp)"  # alone, these are points of a distillation
     r"((cut|tbp|boiling|range) )*({})\b( (of|cut|point|pt|temp\w*|bp|tbp|boiling))*( ?[,(\[]? ?(deg )?°? ?[cfk]\b.*)?"
@@ -47,6 +48,7 @@ class Across:
     top: int  # the first row of the table
     name_row: int | None
     range_row: int = 0
+    is_unheaded: bool = False
 
     @property
     def label_column(self) -> int:
@@ -132,13 +134,15 @@ def read_oils_across(table: Across) -> Findings:
     sheet, entries = table.sheet, np.arange(len(table.columns))
     found = Findings("properties down, oils across", np.array(table.titles, dtype=object), table.results(entries))
     found.minor = [entry for entry in entries.tolist() if entry and table.titles[entry] == table.titles[entry - 1]]
-    for row in range(table.top, len(sheet.grid)):
+    for entry in entries.tolist() if table.is_unheaded else ():
+        found.note(entry, UNHEADED)
+    for row in range(max(table.top - 1, 0), len(sheet.grid)):
         before = [column for column in sheet.filled[row] if column < table.columns[0]]
         label = sheet.text(row, before[-1]).strip(": ") if before else ""
         values = np.array([sheet.text(row, column) for column in table.columns], dtype=object)
         if sheet.glossary.read(label).role == "kind":
             found.kinds = np.array([kind_of(text) for text in values], dtype=object)
-        elif row != table.name_row and len(label.split()) < 5 and identifies(label):
+        elif row != table.name_row and (states_weathering(values) or (len(label.split()) < 5 and identifies(label))):
             found.details.append(Texts(label, values))
     if not any(label.heading.role in ("temperature_c", "pressure_bar") for label in table.labels):
         places = [f"column {column_letters(column)}" for column in table.columns]
@@ -251,7 +255,7 @@ def _under_names(sheet: Sheet, labels: list[Label]) -> Across | None:
     widest = max(labels, key=lambda label: len(_numbers_after(sheet, label)))
     name_row = _name_row(sheet, widest.row, widest.column, _numbers_after(sheet, widest))
     if name_row is None:
-        return _one_oil_across(sheet, labels)
+        return _one_oil_across(sheet, labels) or _without_names(sheet, labels)
     labels = [label for label in labels if label.row > name_row]
     numbered = _value_columns(sheet, labels, name_row)
     named = _named_columns(sheet, name_row, widest.column, numbered)
@@ -360,6 +364,19 @@ def _evidence(sheet: Sheet, row: int, label_column: int, columns: list[int]) -> 
     if is_header:
         return _Evidence.HAS_BATCHES_OR_DATES if identifies(corner) else _Evidence.HAS_WORDS
     return None
+
+
+def _without_names(sheet: Sheet, labels: list[Label]) -> Across | None:
+    """Several columns of viscosities with nothing over them. Choosing one would be a guess, so each is an oil."""
+    dated = [label for label in labels if label.heading.role == "viscosity" and label.heading.at_c is not None]
+    columns = _without_merged(sheet, _numbers_after(sheet, dated[0]), [dated[0].row]) if dated else []
+    cells = [(dated[0].row, column) for column in columns]
+    if len(cells) < 2 or any(sheet.text_above(*cell) for cell in cells[1:]) or sheet.kind(*cells[0]):
+        return None
+    if any(qualifies(sheet.text(*cell)) for cell in cells):
+        return None
+    titles = [f"column {column_letters(column)}" for column in columns]
+    return Across(sheet, labels, columns, titles, [None] * len(columns), labels[0].row, None, is_unheaded=True)
 
 
 def _one_oil_across(sheet: Sheet, labels: list[Label]) -> Across | None:

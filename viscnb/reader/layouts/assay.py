@@ -8,10 +8,10 @@ import numpy as np
 
 from viscnb.physics.density import WATER_KG_M3, sg_from_api
 from viscnb.physics.distillation import by_mass, distilled_at, rising
+from viscnb.reader.cuts import BoilingRange, is_a_range, range_in
 from viscnb.reader.grid import Grid, listed
 from viscnb.reader.headings import interpret
 from viscnb.reader.layouts.across import Across
-from viscnb.reader.layouts.cuts import BoilingRange, is_a_range, range_in
 from viscnb.reader.layouts.distillation_tables import DistillationCurve, curve_tables
 from viscnb.reader.layouts.labels import Sheet
 from viscnb.reader.layouts.stacked import Product, find_products, unread_cuts, yield_curves

@@ -7,7 +7,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from viscnb.reader.layouts.cuts import BoilingRange, temperature_unit
+from viscnb.reader.cuts import BoilingRange, temperature_unit
 from viscnb.reader.layouts.labels import Sheet
 from viscnb.reader.unit_names import normalise, take_units
 

@@ -8,9 +8,9 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import lru_cache
 
-from viscnb.reader.headings import MEASURES, SOMETHING_ELSE, as_a_result, interpret
+from viscnb.reader.headings import MEASURES, OPTIONAL_ROLES, SOMETHING_ELSE, as_a_result, interpret
 from viscnb.reader.layouts.header_rows import is_temperature, qualifies
-from viscnb.reader.layouts.labels import OTHER_MATTER, SENTENCE, TOTAL, Sheet, is_of_a_cut
+from viscnb.reader.layouts.labels import OTHER_MATTER, SENTENCE, TOTAL, Sheet
 from viscnb.reader.numbers import LIMIT, STARTS_NUMERIC, is_placeholder, looks_numeric, rough_value
 from viscnb.reader.unit_names import UNITS, normalise
 
@@ -79,11 +79,9 @@ def _role_named(text: str) -> str:
         unit = rough_value(text).unit
         return "viscosity" if unit and unit.measures in MEASURES["viscosity"] else ""
     heading = interpret(as_a_result(text, has_results=True))
-    role = heading.role if heading.numeric else heading.resembles
-    if heading.at_c is not None and re.match(r"((kin|dyn)\w* )?viscosit", heading.words):
-        role = "viscosity"  # whatever else it says
+    role = heading.role if heading.numeric else heading.resembles or heading.mentions
     is_only_a_unit = role == "density" and qualifies(text)
-    return "" if not role or role in _CONDITIONS or is_only_a_unit or is_of_a_cut(heading) else role
+    return "" if not role or role in _CONDITIONS or role in OPTIONAL_ROLES or is_only_a_unit else role
 
 
 def _continued(sheet: Sheet, row: int, last: LabelledNumbers) -> list[Cell]:
@@ -164,7 +162,7 @@ def _is_another_label(sheet: Sheet, cell: Cell, label: Cell) -> bool:
     if cell == label or _is_filler(sheet, cell) or TOTAL.fullmatch(text):
         return False
     heading = interpret(text)
-    is_something_else = SOMETHING_ELSE.search(heading.words) is not None or is_of_a_cut(heading)
+    is_something_else = SOMETHING_ELSE.search(heading.words) is not None or bool(heading.describes)
     if cell < label:
         return is_something_else and qualifies(sheet.text(*label))
     after_a_gap = not any(sheet.text(row, column - step) for step in range(1, _WIDEST_GAP + 1))

@@ -12,7 +12,6 @@ import numpy as np
 from viscnb.reader.grid import Grid
 from viscnb.reader.headings import Glossary, Heading, as_a_result
 from viscnb.reader.layouts.column_kinds import ColumnKind, column_kind, column_kinds
-from viscnb.reader.layouts.cuts import names_a_cut
 from viscnb.reader.layouts.header_rows import METHOD, is_temperature, qualifies
 from viscnb.reader.numbers import LIMIT, is_placeholder, looks_numeric, rough_value
 from viscnb.reader.results import RawValues
@@ -146,7 +145,7 @@ class Sheet:
             for position, column in enumerate(columns):
                 if column not in continued and not self._repeats(row, column) and self._could_be_label(row, column):
                     label = self._label(self.text(row, column), row, column, columns[position + 1 :], stems)
-                    if label.heading.numeric and not is_of_a_cut(label.heading):
+                    if label.heading.numeric:
                         labels += self._repeats_under(label) or [label]
         return [label for label in labels if (label.row, label.column) not in self.of_emulsions]
 
@@ -389,8 +388,3 @@ class Sheet:
 
 def _is_undated(heading: Heading) -> bool:
     return heading.role in _AT_A_TEMPERATURE and heading.at_c is None
-
-
-def is_of_a_cut(heading: Heading) -> bool:
-    """'Pour point of the 370 °C+ residue' says nothing of the oil itself."""
-    return heading.role != "yield_300c_pct" and names_a_cut(heading.label)

@@ -20,6 +20,7 @@ from viscnb.reader.layouts.table import Table, read_table
 from viscnb.reader.names import name_position
 from viscnb.reader.numbers import looks_numeric
 from viscnb.reader.results import Findings, RawValues
+from viscnb.reader.viscosity_ranges import mark_ranges
 
 _LONGEST_EXPORT = 200_000  # rows of an instrument's export
 _GLANCE = 30  # rows under a header that show what a column holds
@@ -45,6 +46,8 @@ def recognise(
     filled = [grid for grid in grids if any(grid.filled(row) for row in range(min(len(grid), HEADER_ROWS)))]
     if not filled:
         raise InputError(f"{name} is empty. Give a header and a row for each reading.")
+    for grid in filled:
+        mark_ranges(grid, glossary)
     everything = [_candidate(grid, filled, glossary, faults, report) for grid in filled]
     chosen = _choose(name, everything)
     found = chosen.read()
@@ -66,6 +69,9 @@ def _choose(name: str, everything: list[_Candidate]) -> _Candidate:
         return max(assays, key=lambda candidate: candidate.has_viscosity)
     candidates = [candidate for candidate in everything if candidate.has_viscosity] or everything
     grids = [candidate.sheet.grid for candidate in candidates]
+    with_oils = [one.sheet.grid.sheet for one in candidates if one.has_viscosity and one.strength > 1]
+    if len(with_oils) > 1:  # however many columns each has, only the user knows which oils they want
+        raise which_sheet(name, with_oils)
     return candidates[best_sheet(name, grids, [candidate.strength for candidate in candidates])]
 
 

@@ -12,7 +12,7 @@ from viscnb.reader.grid import HEADER_ROWS, Grid, listed
 from viscnb.reader.headings import Glossary, Heading, as_a_result, interpret
 from viscnb.reader.layouts.header_rows import row_texts
 from viscnb.reader.layouts.labels import MAX_ROWS, OTHER_MATTER, Sheet
-from viscnb.reader.names import identifies, name_position, one_spelling
+from viscnb.reader.names import identifies, name_position, one_spelling, states_weathering
 from viscnb.reader.numbers import looks_numeric
 from viscnb.reader.results import Findings, RawValues, Texts, texts
 from viscnb.reader.unit_names import normalise
@@ -205,7 +205,14 @@ def _oils(table: ResultRows, rows: Array, wanted: Array, sheet: Sheet, report: l
     names = pd.Series(texts(grid.cells[rows, name_column]))
     keys = pd.DataFrame({"": names.where(names != "").ffill().fillna("unnamed")})
     for column, heading in enumerate(headings):
-        if column != name_column and identifies(heading.label) and not glossary.has_choice_for(heading.label):
+        is_state = states_weathering(
+            set(table.text(rows[:MAX_ROWS], column)) if column != table.property_column else ()
+        )
+        if (
+            column != name_column
+            and (is_state or identifies(heading.label))
+            and not glossary.has_choice_for(heading.label)
+        ):
             values = pd.Series(one_spelling(texts(grid.cells[rows, column])))
             # Each test has its own date, and each row may have its own key. Neither makes another oil.
             if not values.is_unique and not re.search("test|analy|measur|result|report", normalise(heading.label)):

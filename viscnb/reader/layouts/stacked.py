@@ -3,8 +3,8 @@
 import re
 from dataclasses import dataclass
 
+from viscnb.reader.cuts import BoilingRange, is_a_range, range_in, temperature_unit
 from viscnb.reader.headings import Heading
-from viscnb.reader.layouts.cuts import BoilingRange, is_a_range, range_in, temperature_unit
 from viscnb.reader.layouts.distillation_tables import DistillationCurve, basis_of, curve_from_cuts
 from viscnb.reader.layouts.header_rows import joined_labels
 from viscnb.reader.layouts.labels import Sheet

@@ -14,12 +14,14 @@ from viscnb.reader.headings import MEASURES, SOMETHING_ELSE, Glossary, Heading
 from viscnb.reader.layouts.bare_headers import ask_for_columns, explain_bare
 from viscnb.reader.layouts.body import data_rows
 from viscnb.reader.layouts.header_rows import Header
-from viscnb.reader.names import EVAPORATED, identifies, kind_of, name_position
+from viscnb.reader.names import EVAPORATED, identifies, kind_of, name_position, states_weathering
 from viscnb.reader.numbers import is_placeholder, looks_numeric, rough_value
 from viscnb.reader.questions import advice
 from viscnb.reader.remarks import lost
 from viscnb.reader.results import Findings, RawValues, Texts, texts
 from viscnb.reader.unit_names import normalise, take_units
+
+_ROWS_SEARCHED = 10_000  # for a word such as 'weathered'
 
 
 def read_table(grid: Grid, header: Header, glossary: Glossary, faults: Faults, report: list[str]) -> Findings:
@@ -201,7 +203,7 @@ def _could_be_the_pressure(heading: Heading, found: Findings) -> bool:
     roles = {results.heading.role for results in found.results}
     units = take_units(normalise(heading.label))[0]
     is_pressure = any(unit.measures in MEASURES["pressure_bar"] and unit.symbol != "Pa" for unit in units)
-    is_other = SOMETHING_ELSE.search(heading.words) or re.search(r"vapou?r|[rt]vp|dvpe|stress|drop", heading.words)
+    is_other = SOMETHING_ELSE.search(heading.words) or re.search(r"vapou?r|tvp|stress|drop", heading.words)
     return is_pressure and not is_other and "viscosity" in roles and "pressure_bar" not in roles
 
 
@@ -218,11 +220,15 @@ def _account_for_the_rest(table: Table, found: Findings, glossary: Glossary, use
     for column, heading in enumerate(table.header.headings):
         if column in used or not (heading.label or (table.text(column) != "").any()):
             continue
-        if not glossary.has_choice_for(heading.label) and (identifies(heading.label) or found.names is None):
+        is_state = states_weathering(set(texts(table.grid.cells[table.rows[:_ROWS_SEARCHED], column])))
+        tells_oils_apart = identifies(heading.label) or is_state or found.names is None
+        if tells_oils_apart and not glossary.has_choice_for(heading.label):
             found.details.append(Texts(heading.label, table.text(column)))
         if not glossary.has_choice_for(heading.label) and _could_be_the_pressure(heading, found):
             _warn_of_pressure(table, found, column, report)
-        if normalise(heading.label) != "field" or glossary.has_choice_for(heading.label):
+        if heading.describes:
+            report.append(f"The column {heading.label!r} is not used, because it describes {heading.describes}.")
+        elif normalise(heading.label) != "field" or glossary.has_choice_for(heading.label):
             ignored.append(repr(heading.label or f"number {column + 1}"))
     if ignored:
         report.append(f"Ignored columns: {', '.join(ignored)}.")

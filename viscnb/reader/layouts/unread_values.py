@@ -41,7 +41,8 @@ def report_unread(found: Findings, report: list[str]) -> None:
                 label, places = sheet.text(*match.label)[:60], [sheet.grid.place(*cell) for cell in cells]
                 remarks.append(f"Not read: {label!r}, with {listed('cell', places)}.")
                 for cell, place in zip(cells, places, strict=True):
-                    found.unused += [Unused(match.role, entry, label, place) for entry in search.owners(cell)]
+                    written = sheet.text(*cell) if cell != match.label else ""
+                    found.unused += [Unused(match.role, entry, label, place, written) for entry in search.owners(cell)]
     report += map(lost, remarks[:_MOST_REMARKS])
     if len(remarks) > _MOST_REMARKS:
         report.append(lost(f"{len(remarks) - _MOST_REMARKS} more labels have values that were not read."))
