@@ -103,7 +103,10 @@ def _oils(name: str, sheets: list[Sheet], oil: str, faults: Faults, report: list
 def _table(sheet: Sheet, faults: Faults, report: list[str]) -> Findings | None:
     """None for prose, and for a table of other things."""
     grid, glossary = sheet.grid, sheet.glossary
-    if not (sheet.values(range(len(grid))) or find_across(sheet)):
+    values, across = sheet.values(range(len(grid))), find_across(sheet)
+    if across and across.is_unheaded:
+        require_one_result(values)
+    if not (values or across):
         blocks = find_blocks(grid, glossary)
         if blocks:
             return read_certificate(sheet, blocks, report)

@@ -131,7 +131,7 @@ def parts_of_an_assay(sheets: Sequence[Sheet]) -> tuple[list[Assay], list[Sectio
             assay = find_assay(sheet, across)
             if assay:
                 assays.append(assay)
-            if assay or (across and len(across.columns) > 1):
+            if assay or (across and len(across.columns) > 1 and not across.is_unheaded):
                 on_page.append(Section())
             else:
                 _add_to_sections(sheet, on_page)
