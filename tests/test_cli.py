@@ -46,7 +46,7 @@ def test_estimate_replaces_a_file_only_when_told_and_never_its_input(viscnb_comm
         (("--at", "-400", "--unit", "temp=F"), "-400 is impossible"),
         (("--at", "40", "--unit", "temp"), "has no '='"),
         (("--at", "40", "--unit", "temp=F", "--out", "a.pdf"), ".csv or .xlsx"),
-        (("--at", "40", "--unit", "temp=F", "--calibration", "absent"), "not a whole calibration"),
+        (("--at", "40", "--unit", "temp=F", "--calibration", "absent"), "not a complete calibration"),
     ],
 )
 def test_bad_input_exits_with_a_message(viscnb_command, sheet, arguments, message):

@@ -1,6 +1,6 @@
-"""Viscosity of crude oils and petroleum fractions, with tested prediction intervals.
+"""The viscosity of crude oils and petroleum fractions, with a tested 90 % interval on each estimate.
 
-The names in `__all__` are the public interface. `viscnb.notebook` holds what notebooks need besides.
+The names in `__all__` are the public interface. `viscnb.notebook` adds the panels and charts that notebooks use.
 """
 
 import sys
@@ -29,21 +29,7 @@ if TYPE_CHECKING:
     from viscnb.live.live_estimates import estimate_live
     from viscnb.reader.read import read_cells, read_samples
 else:
-    __getattr__, __dir__ = load_on_first_use(
-        __name__,
-        {
-            "viscnb.analysis.blending.thinning": ["estimate_blend", "recommended_diluent", "recommended_temperature"],
-            "viscnb.analysis.blends": ["blend", "diluent_needed", "temperature_needed"],
-            "viscnb.line.design_line": ["design_line"],
-            "viscnb.line.flows": ["largest_flow"],
-            "viscnb.line.level_pipe": ["pipe_flow"],
-            "viscnb.line.maps": ["design_map"],
-            "viscnb.line.network": ["gathering_network"],
-            "viscnb.line.profile": ["line_profile"],
-            "viscnb.live.live_estimates": ["estimate_live"],
-            "viscnb.reader.read": ["read_cells", "read_samples"],
-        },
-    )
+    __getattr__, __dir__ = load_on_first_use(__name__)
 
 sys.meta_path.append(OldPathFinder())
 

@@ -2,6 +2,7 @@
 
 import os
 import sys
+import sysconfig
 import threading
 import warnings
 from collections.abc import Callable, Iterator, Sequence
@@ -49,7 +50,10 @@ class _Commands(click.Group):
 @click.group(cls=_Commands, context_settings={"help_option_names": ["-h", "--help"]})
 @click.version_option(viscnb.__version__)
 def main() -> None:
-    """Viscosity of crude oils and petroleum fractions."""
+    """Notebooks and tools for the viscosity of crude oils and petroleum fractions.
+
+    If you are new here, start with `viscnb lab`, which opens the notebooks.
+    """
     # Jupyter's libraries import jsonschema, which imports this if it can. It takes seconds to build a grammar for
     # addresses that no notebook has. None makes the import fail, which jsonschema allows for.
     sys.modules.setdefault("rfc3987_syntax", None)  # type: ignore[arg-type]
@@ -76,12 +80,12 @@ def _refuse_to_replace(paths: Sequence[Path], force: bool) -> None:
 def _reading_options(command: Callable[..., None]) -> Callable[..., None]:
     """The flags that stand for the arguments of `read_samples`."""
     options = [
-        click.option("--unit", multiple=True, metavar="COLUMN=UNIT", help="State a column's unit."),
-        click.option("--column", multiple=True, metavar="COLUMN=NAME", help="Rename a column; no NAME drops it."),
+        click.option("--unit", multiple=True, metavar="COLUMN=UNIT", help="Give the unit of a column."),
+        click.option("--column", multiple=True, metavar="COLUMN=NAME", help="Rename a column. COLUMN= ignores it."),
         click.option("--sheet", help="The worksheet to read."),
         click.option("--encoding", help="The text's encoding, such as cp1251."),
-        click.option("--decimal", type=click.Choice([".", ","]), help="The decimal mark."),
-        click.option("--skip-bad", is_flag=True, help="Leave out bad rows, and list them."),
+        click.option("--decimal", type=click.Choice([".", ","]), help="The decimal mark that the file uses."),
+        click.option("--skip-bad", is_flag=True, help="Leave out and list bad rows, instead of stopping."),
     ]
     for option in reversed(options):
         command = option(command)
@@ -100,12 +104,12 @@ def _print_table(table: pd.DataFrame) -> None:
 
 @main.command()
 @click.argument("file", type=_FILE)
-@click.option("--at", required=True, metavar="T,T,...", help="Temperatures in °C, or with F: 10,40 or 100F.")
+@click.option("--at", required=True, metavar="T,T,...", help="Temperatures, such as 10,40 in °C or 100F in °F.")
 @click.option("--pressure", metavar="P,P,...", help="Gauge pressures in bar, for oil under pressure or with gas.")
-@click.option("--out", type=_FILE, help="A .csv or .xlsx file. Default: CSV on standard output.")
+@click.option("--out", type=_FILE, help="Write a .csv or .xlsx file. Without this, the table is printed as CSV.")
 @_reading_options
-@click.option("--history", type=_FILE, help="A file of earlier samples of the same fields.")
-@click.option("--calibration", type=click.Path(path_type=Path), help="A result of `viscnb calibrate`.")
+@click.option("--history", type=_FILE, help="A file of earlier samples from the same oil fields.")
+@click.option("--calibration", type=click.Path(path_type=Path), help="A folder that `viscnb calibrate` wrote.")
 @_FORCE
 def estimate(
     file: Path,
@@ -117,7 +121,10 @@ def estimate(
     force: bool,
     **flags: Any,
 ) -> None:
-    """Estimate each oil in a lab sheet or assay, with 90 % intervals."""
+    """Estimate the viscosity of each oil in a file.
+
+    FILE is a lab sheet, an assay or a data sheet. Each estimate comes with its 90 % interval.
+    """
     temperatures = as_temperatures("--at", at)
     pressures = None if pressure is None else as_numbers("--pressure", pressure)
     for given, what in ((file, "the lab sheet"), (history, "the history")):
@@ -141,7 +148,7 @@ def estimate(
 
 
 def _read_history(path: Path, arguments: dict[str, Any]) -> pd.DataFrame:
-    """The flags are about the lab sheet. They serve the history too, if it cannot be read without them."""
+    """The options describe the lab sheet. We apply them to the history only if it cannot be read without them."""
     try:
         return viscnb.read_samples(path, on_error=arguments["on_error"])
     except InputError as refusal:
@@ -155,7 +162,7 @@ def _read_history(path: Path, arguments: dict[str, Any]) -> pd.DataFrame:
 @click.argument("file", type=_FILE)
 @_reading_options
 def read(file: Path, **flags: Any) -> None:
-    """List each value that viscnb takes from a file, with its cell."""
+    """List the values that viscnb reads from a file, with their cells."""
     from viscnb.reader.read import read_file
 
     with _saying(f"Reading {file.name}…"):
@@ -170,7 +177,10 @@ def read(file: Path, **flags: Any) -> None:
 @click.option("--out", required=True, type=_FOLDER, help="Folder for calibration.json and scoreboard.csv.")
 @_FORCE
 def calibrate(records: Path, out: Path, force: bool) -> None:
-    """Fit and cross-validate the methods on ADIOS records (a JSON file, a folder or a zip)."""
+    """Refit viscnb's methods to ADIOS oil records, and test them.
+
+    RECORDS is a JSON file, a folder or a zip.
+    """
     from viscnb.analysis import scoreboard
     from viscnb.analysis.estimation import fitting
     from viscnb.reader.adios import read_records
@@ -193,7 +203,10 @@ def calibrate(records: Path, out: Path, force: bool) -> None:
 @click.option("--url", default=URL, envvar="VISCNB_OILS_URL", show_envvar=True, help="A mirror of NOAA's archive.")
 @_FORCE
 def fetch_oils(url: str, force: bool) -> None:
-    """Download NOAA's ADIOS oil records into your cache, where the notebooks find them."""
+    """Download NOAA's ADIOS database of measured oils.
+
+    The records go into your cache folder, where the notebooks find them.
+    """
     from viscnb.io import fetch
 
     if cache_path().exists() and not force:
@@ -205,10 +218,13 @@ def fetch_oils(url: str, force: bool) -> None:
 
 
 @main.command()
-@click.option("--no-browser", is_flag=True, help="Only print the address.")
-@click.option("--port", type=click.IntRange(0, 65535), help="Default: 8866, or a free one near it.")
+@click.option("--no-browser", is_flag=True, help="Print the address, but do not open it.")
+@click.option("--port", type=click.IntRange(0, 65535), help="The default is 8866, or a free port near it.")
 def app(no_browser: bool, port: int | None) -> None:
-    """Open the workbench: from your own file to a report, with no code."""
+    """Open the workbench, an app that needs no code.
+
+    It takes you from your own file of oils to a blend, a checked pipeline and a report.
+    """
     click.echo("Starting the workbench…", err=True)
     from viscnb.workbench.server import serve
 
@@ -220,9 +236,10 @@ def app(no_browser: bool, port: int | None) -> None:
 @click.option("--copy-only", is_flag=True, help="Copy the notebooks and stop.")
 @click.option("--new-editions", is_flag=True, help="Put the new edition beside each older copy of a notebook.")
 def lab(arguments: tuple[str, ...], copy_only: bool, new_editions: bool) -> None:
-    """Copy the notebooks to DIR (default: viscnb-notebooks) and open JupyterLab there.
+    """Open the notebooks in JupyterLab.
 
-    A notebook that is already in DIR is never replaced.
+    They are first copied into DIR, which is viscnb-notebooks by default. A notebook that is already there is never
+    replaced.
     """
     from viscnb.io.bundled import copy_notebooks
     from viscnb.io.kernels import encryption_options
@@ -237,6 +254,8 @@ def lab(arguments: tuple[str, ...], copy_only: bool, new_editions: bool) -> None
         return
     # Otherwise a user's own "python3" kernel would shadow this environment's.
     os.environ.setdefault("JUPYTER_PREFER_ENV_PATH", "1")
+    # This lets a cell or a terminal call `viscnb`, even if the environment was never activated.
+    os.environ["PATH"] = os.pathsep.join([sysconfig.get_path("scripts"), *os.get_exec_path()])
     os.chdir(folder)
     click.echo("Starting JupyterLab…", err=True)
     from jupyterlab.labapp import LabApp
@@ -252,9 +271,9 @@ def lab(arguments: tuple[str, ...], copy_only: bool, new_editions: bool) -> None
 
 @main.command()
 @click.argument("notebooks", nargs=-1, metavar="[NOTEBOOK]...")
-@click.option("--out", type=_FOLDER, help="Folder for the report.")
+@click.option("--out", type=_FOLDER, help="The folder for the report, figures and tables.")
 @click.option("-p", "--parameter", nargs=2, multiple=True, metavar="NAME VALUE", help="Set a parameter.")
-@click.option("--sweep", type=_FILE, help="A YAML or CSV file of cases.")
+@click.option("--sweep", type=_FILE, help="A YAML or CSV file that lists several sets of parameters to run.")
 @click.option("--jobs", type=click.IntRange(min=1), default=1, show_default=True, help="Notebooks to run at once.")
 @click.option("--timeout", type=click.IntRange(min=1), default=300, show_default=True, help="Seconds allowed per cell.")
 @click.option("--list", "list_only", is_flag=True, help="Show the notebooks and their parameters.")
@@ -267,10 +286,10 @@ def run(
     timeout: int,
     list_only: bool,
 ) -> None:
-    """Run notebooks through papermill, and write their figures, tables and a report.
+    """Rerun notebooks with papermill, and write a report.
 
-    A NOTEBOOK is a name, its number (such as 05) or a path. The default is all the numbered ones.
-    A case that the workbench saved can stand in its place.
+    Give each NOTEBOOK by its name, its number (such as 05) or its path. If you give none, all the numbered notebooks
+    run. You can also give a case that the workbench saved.
     """
     from viscnb.batch.notebooks import find_notebooks
     from viscnb.batch.plan import make_plan

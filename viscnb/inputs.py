@@ -70,7 +70,7 @@ def check_all(inputs: dict[str, Any]) -> dict[str, Array]:
         np.broadcast_shapes(*(array.shape for array in arrays.values()))
     except ValueError:
         shapes = ", ".join(f"{name} {array.shape}" for name, array in arrays.items())
-        raise InputError(f"The inputs differ in length: {shapes}. Give equal lengths or scalars.") from None
+        raise InputError(f"The inputs differ in length: {shapes}. Give equal lengths, or single numbers.") from None
     return arrays
 
 
@@ -97,7 +97,7 @@ def checked(formula: Callable[..., Array]) -> Callable[..., Any]:
 
 
 def as_names(value: Any) -> list[str]:
-    """A parameter as a list of names.
+    """Read a parameter as a list of names.
 
     Parameters
     ----------

@@ -1,6 +1,6 @@
 """All that a notebook needs for reading its parameters and showing its results.
 
-Users' copies of the notebooks import these names, so they stay from one release to the next.
+Your own copies of the notebooks import these names, so every later release keeps them.
 """
 
 from __future__ import annotations
@@ -58,35 +58,7 @@ if TYPE_CHECKING:
         words,
     )
 else:
-    __getattr__, __dir__ = load_on_first_use(
-        __name__,
-        {
-            "viscnb.line.network_chart": ["network_figure"],
-            "viscnb.line.routes.elevation": ["read_elevation"],
-            "viscnb.plots.oil_charts": ["dilution_chart"],
-            "viscnb.widgets.additive_panel": ["additive_panel"],
-            "viscnb.widgets.blends_panel": ["blends_panel"],
-            "viscnb.widgets.converter_panel": ["converter_panel"],
-            "viscnb.widgets.curves_panel": ["curves_panel"],
-            "viscnb.widgets.fractions_panel": ["fractions_panel"],
-            "viscnb.widgets.gravity_panel": ["gravity_panel"],
-            "viscnb.widgets.properties_panel": ["properties_panel"],
-            "viscnb.widgets.regression_panel": ["regression_panel"],
-            "viscnb.widgets.scores_panel": ["scores_panel"],
-            "viscnb.workbench.ui.in_notebooks": [
-                "Case",
-                "Decision",
-                "Settings",
-                "Workbench",
-                "as_example",
-                "build_report",
-                "decisions",
-                "open_case",
-                "settings_from",
-                "words",
-            ],
-        },
-    )
+    __getattr__, __dir__ = load_on_first_use(__name__)
 
 __all__ = [
     "DATA",
@@ -160,7 +132,7 @@ class Page(ResultsPage):
         self.formatted_answer(report.checks_html, "The line's checks.")
 
     def report(self, decision: Decision) -> None:
-        """Show a whole case, as the workbench's Report button writes it."""
+        """Show the report on a whole case. It is the same report that the workbench's Report button writes."""
         from viscnb.workbench.ui.in_notebooks import show_report
 
         show_report(self, decision)
@@ -172,7 +144,7 @@ def chosen_oil(name: Any, table: pd.DataFrame, what: str = "oil") -> str:
     Parameters
     ----------
     name : str
-        The parameter. If it is empty, the first oil that has a result is taken.
+        The parameter's value. If it is empty, the first oil that has a result is chosen.
     table : DataFrame
         Samples or estimates.
     what : str

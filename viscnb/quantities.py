@@ -281,7 +281,7 @@ def words_and_unit(name: str) -> tuple[str, ShownUnit]:
 
 
 def title(name: str) -> str:
-    """A model or a rule as a reader knows it.
+    """The name of a model or a blending rule, written as it should be shown to a reader.
 
     Parameters
     ----------

@@ -72,7 +72,7 @@ def test_a_reading_helps_nearby_and_leaves_the_pure_oils_alone():
     assert gains == sorted(gains)
     assert diluted(20, measured=measured)["viscosity_cst"] > 1.3 * diluted(20)["viscosity_cst"]
     assert diluted(0, measured=measured)["viscosity_cst"] == pytest.approx(5200, rel=1e-3)
-    assert "far outside" in diluted(18, measured=[(20, 40_000)])["notes"]
+    assert "very far from" in diluted(18, measured=[(20, 40_000)])["notes"]
 
 
 @pytest.mark.parametrize(
@@ -114,13 +114,13 @@ def test_the_recommended_and_the_safe_values_meet_the_limit():
 def test_without_gravities_volumes_go_to_chevron():
     row = estimate_blend(pair(1000, 10, np.nan), {"A": 1, "B": 1}, 20).iloc[0]
     assert row["viscosity_cst"] == pytest.approx(10 ** (3 * 0.375 / 0.625))
-    assert "stands in" in row["notes"]
+    assert "instead of Refutas" in row["notes"]
 
 
 def test_bingham_is_marked_unfit_at_high_contrast_only():
     for thick, marked in ((1000, ["bingham"]), (12, [])):
         table = blend(pair(thick, 10), {"A": 1, "B": 1}, 20)
-        assert table["rule"][table["notes"].str.contains("Unfit")].tolist() == marked
+        assert table["rule"][table["notes"].str.contains("far too low")].tolist() == marked
 
 
 def test_a_blends_pour_point_leans_to_the_waxy_oil():
@@ -136,7 +136,7 @@ def test_a_measured_blend_is_doubted_only_when_it_is_far_outside_the_interval():
     half_width = untuned["high_cst"] / untuned["viscosity_cst"]
     for widths, is_doubted in ((1.5, False), (2.6, True)):
         reading = [(20, untuned["viscosity_cst"] * half_width**widths)]
-        assert ("far outside" in diluted(18, measured=reading)["notes"]) == is_doubted
+        assert ("very far from" in diluted(18, measured=reading)["notes"]) == is_doubted
 
 
 def test_volumes_are_turned_into_masses_for_refutas():
@@ -170,7 +170,7 @@ def test_a_reading_corrects_another_blend_by_the_textbook_formula():
 
 def test_a_limit_that_is_met_in_the_cold_says_so():
     notes = [recommended_temperature(OILS, {name: 1}, 350)["notes"][0] for name in ("Diluent", "Heavy crude")]
-    assert ["Already met at -20 °C" in note for note in notes] == [True, False]
+    assert ["already met at -20 °C" in note for note in notes] == [True, False]
 
 
 def test_a_reading_also_corrects_an_uncertain_oil_and_holds_for_some_kelvins():
@@ -185,4 +185,4 @@ def test_a_reading_also_corrects_an_uncertain_oil_and_holds_for_some_kelvins():
 def test_the_rules_notes_appear_only_where_they_apply():
     assert estimate_blend(pair(12, 10), {"A": 1, "B": 1}, 20)["notes"][0] == ""
     beyond = [estimate_blend(pair(thick, 0.4), {"A": 1, "B": 1}, 20)["notes"][0] for thick in (300, 1e7)]
-    assert ["differ more than in any measured blend" in note for note in beyond] == [False, True]
+    assert ["differ more in viscosity" in note for note in beyond] == [False, True]

@@ -37,7 +37,7 @@ def test_the_additive_method_mixes_properties_first():
     mixed = blend(PAIR.assign(wax_pct=[9, 0], yield_300c_pct=[63, 27]), {"thin": 1, "thick": 1}, 20).set_index("rule")
     expected = predict("valeev_yield", temperature_c=20, sg=0.9, wax_pct=4, yield_300c_pct=43)
     assert mixed["viscosity_cst"]["additive"] == pytest.approx(expected)
-    assert "Needs each oil's" in blend(PAIR, {"thin": 1}, 20)["notes"].iloc[-1]
+    assert "needs each oil's" in blend(PAIR, {"thin": 1}, 20)["notes"].iloc[-1]
 
 
 @pytest.mark.parametrize("basis", ["mass", "volume"])
@@ -77,7 +77,7 @@ def test_a_limit_already_met_needs_nothing():
 def test_without_a_gravity_only_the_rules_on_the_given_basis_answer():
     mixed = blend(PAIR.drop(columns="sg"), {"thin": 1, "thick": 1}, 40, "mass")
     assert by_rule(mixed).dropna().index.tolist() == ["walther", "refutas"]
-    assert "Needs each oil's sg" in mixed["notes"][0]
+    assert "needs each oil's sg" in mixed["notes"][0]
 
 
 @pytest.mark.parametrize(
@@ -85,8 +85,8 @@ def test_without_a_gravity_only_the_rules_on_the_given_basis_answer():
     [
         (lambda: diluent_needed(PAIR, "thick", "thin", 5, 40), "run from 10 to 100 cSt"),
         (lambda: temperature_needed(PAIR, {"thick": 1}, 0.5), r"from -20 to 150 °C the viscosity runs from .* down to"),
-        (lambda: blend(PAIR, {"thin": -1, "thick": 2}, 40), "zero or more"),
-        (lambda: blend(PAIR, {}, 40), "at least one"),
+        (lambda: blend(PAIR, {"thin": -1, "thick": 2}, 40), "No amount may be negative"),
+        (lambda: blend(PAIR, {}, 40), "one must be above 0"),
         (lambda: blend(PAIR, {"thn": 1}, 40), "Did you mean 'thin'"),
         (lambda: blend(PAIR, {"thin": 1}, 40, "weight"), "Unknown basis"),
         (lambda: blend(PAIR.assign(sg=800), {"thin": 1}, 40), "sg = 800 is impossible"),

@@ -157,7 +157,7 @@ def test_the_finished_results_wait_when_publishing_fails(tmp_path, monkeypatch):
     plan = make_plan([str(small_notebook(tmp_path / "n.ipynb", SHOW))], {}, None)
     with pytest.raises(InputError, match="open in another program") as refusal:
         runner.run_batch(plan, tmp_path / "out", 1, 60)
-    waiting = Path(re.search(r"wait in (.+?)\. Free", str(refusal.value))[1])
+    waiting = Path(re.search(r"are in (.+?)\. Free", str(refusal.value))[1])
     assert (waiting / "n/tables/first.csv").read_text(encoding="utf-8") == "double\n2\n"
 
 

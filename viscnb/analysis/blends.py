@@ -28,7 +28,9 @@ def pick_pair(thinnest_first: Sequence[str], oil: str, diluent: str) -> tuple[st
     oil = oil or next((name for name in reversed(thinnest_first) if name != diluent), "")
     diluent = diluent or next((name for name in thinnest_first if name != oil), "")
     if not oil or not diluent or oil == diluent:
-        raise InputError(f"oil = {oil!r} and diluent = {diluent!r}. A blend needs two different oils with a viscosity.")
+        raise InputError(
+            f"A blend needs two different oils with a viscosity, not oil = {oil!r}, diluent = {diluent!r}."
+        )
     return oil, diluent
 
 
@@ -53,9 +55,9 @@ def blend(
     shares : dict
         The amount of each oil by its name, in any one unit.
     temperature_c : float or list of float
-        Where the viscosity is wanted [°C].
+        The temperatures at which you want the viscosity [°C].
     basis : {"volume", "mass"}
-        What the shares measure. Volumes are at 60 °F.
+        Whether the shares are by volume at 60 °F, or by mass.
     history : table or file, optional
         Earlier samples, as in `estimate`.
 
@@ -63,8 +65,8 @@ def blend(
     -------
     DataFrame
         A row per temperature and rule: `temperature_c`, `rule`, `basis`, `viscosity_cst`, `low_cst`, `high_cst`, `sg`
-        and `notes`. The ends carry the oils' 90 % intervals. They leave out the rule's own error, which
-        `estimate_blend` includes.
+        and `notes`. The low and high values come from the oils' own 90 % intervals. They leave out the error of the
+        rule itself, which `estimate_blend` includes.
 
     Raises
     ------
@@ -123,17 +125,17 @@ def diluent_needed(
     limit_cst : float
         The viscosity limit [cSt].
     temperature_c : float
-        Where the limit applies [°C].
+        The temperature at which the limit applies [°C].
     basis : {"volume", "mass"}
-        What the shares measure. Volumes are at 60 °F.
+        Whether the shares are by volume at 60 °F, or by mass.
     history : table or file, optional
         Earlier samples, as in `estimate`.
 
     Returns
     -------
     DataFrame
-        A row per rule: `rule`, `diluent_pct`, `low_pct` and `high_pct`, in per cent of the blend. The last two meet the
-        limit with both oils at the ends of their intervals. NaN means out of reach.
+        A row per rule: `rule`, `diluent_pct`, `low_pct` and `high_pct`, in per cent of the blend. The last two are the
+        shares needed if both oils are at the low or the high end of their intervals. NaN means that no share is enough.
 
     Raises
     ------
@@ -184,15 +186,15 @@ def temperature_needed(
     limit_cst : float
         The viscosity limit [cSt].
     basis : {"volume", "mass"}
-        What the shares measure. Volumes are at 60 °F.
+        Whether the shares are by volume at 60 °F, or by mass.
     history : table or file, optional
         Earlier samples, as in `estimate`.
 
     Returns
     -------
     DataFrame
-        A row per rule: `rule`, `temperature_c`, `low_c`, `high_c` and `notes`. The ends meet the limit with the oils at
-        the ends of their intervals. NaN means out of reach.
+        A row per rule: `rule`, `temperature_c`, `low_c`, `high_c` and `notes`. The low and high values are the
+        temperatures needed if the oils are at those ends of their intervals. NaN means that 150 °C is not enough.
 
     Raises
     ------

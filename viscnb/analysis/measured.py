@@ -49,8 +49,8 @@ def keep_usable(table: pd.DataFrame, everyone: pd.Series, least: int, needs: str
         raise InputError(f"This needs {least} or more oils with {needs}, and the file has {count}. Add them.")
     dropped = [str(name) for name in everyone[~everyone.isin(table["sample"])].unique()]
     if dropped:
-        more = ", …" if len(dropped) > _MOST_LISTED else ""
-        warn(f"Left out, for want of {needs}: {', '.join(dropped[:_MOST_LISTED])}{more}.", SheetWarning)
+        listed = ", ".join(dropped[:_MOST_LISTED]) + (", …" if len(dropped) > _MOST_LISTED else "")
+        warn(f"These oils are left out, because they lack {needs}: {listed}.", SheetWarning)
     return table.reset_index(drop=True)
 
 

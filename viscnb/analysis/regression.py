@@ -106,8 +106,8 @@ def regress(table: pd.DataFrame, predictors: Sequence[str], order: int = 1) -> R
     if len(x) < len(terms) + _SPARE_OILS or np.linalg.matrix_rank(x) < len(terms):
         names = ", ".join(map(predictor_title, predictors))
         raise InputError(
-            f"{len(terms)} coefficients need {len(terms) + _SPARE_OILS} oils that differ in each of {names}; "
-            f"{len(x)} have them all. Choose fewer predictors or order 1."
+            f"{len(terms)} coefficients need {len(terms) + _SPARE_OILS} oils that differ in each of {names}. "
+            f"The table has {len(x)} oils with all of those properties. Choose fewer predictors, or order 1."
         )
     fit = least_squares(np.log(measured), x)
     coefficients = pd.DataFrame(

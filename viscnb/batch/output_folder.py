@@ -47,7 +47,7 @@ def publish(out: Path, runs: Sequence[Run], scratch: Path) -> None:
             roll_back(out)
             raise
     for name, spare in set_aside.items():
-        warn(f"{out / name} had been edited, or was not viscnb's. It is kept as {Path(spare).name}.", SheetWarning)
+        warn(f"{out / name} was edited or added by someone else, so it is kept as {Path(spare).name}.", SheetWarning)
 
 
 @contextmanager
@@ -60,9 +60,7 @@ def _locked(out: Path) -> Iterator[None]:
         raise InputError(f"Another run is writing to {out}. If none is, delete {out / _LOCK}.") from None
     try:
         if roll_back(out):
-            warn(
-                f"An earlier run was killed while it wrote to {out}. The results from before it are back.", SheetWarning
-            )
+            warn(f"An earlier run was killed while it wrote to {out}. That folder has been restored.", SheetWarning)
         yield
     finally:
         lock.release()

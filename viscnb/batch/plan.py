@@ -12,7 +12,7 @@ from viscnb.batch.sweep import Sweep, read_sweep
 from viscnb.errors import InputError, require_choice
 from viscnb.io.fetch import records_path
 
-_FIRST_ADDED_LATER = "09"  # than the sweeps' format 1
+_FIRST_ADDED_LATER = "09"  # the first notebook that did not exist when the format of sweep files was fixed
 
 
 @dataclass(frozen=True)
@@ -32,9 +32,8 @@ class Job:
 def digest(path: Path) -> str:
     """The SHA-256 of a file, or of the files in a folder."""
     if path.is_dir():
-        return hashlib.sha256(
-            "".join(digest(file) for file in sorted(path.rglob("*")) if file.is_file()).encode()
-        ).hexdigest()
+        digests = [digest(file) for file in sorted(path.rglob("*")) if file.is_file()]
+        return hashlib.sha256("".join(digests).encode()).hexdigest()
     with path.open("rb") as stream:
         return hashlib.file_digest(stream, "sha256").hexdigest()
 

@@ -153,17 +153,8 @@ def _run(job: Job, scratch: Path, timeout: int, kernels: _Kernels) -> Run:
         error = _explain(failure, started, timeout)
     parameters = {name: parameter.default for name, parameter in job.notebook.parameters.items()} | job.values
     finished = datetime.now(UTC).isoformat(timespec="seconds")
-    run = Run(
-        job.notebook.name,
-        job.notebook.title,
-        job.case,
-        job.folder,
-        parameters,
-        list(job.values),
-        job.inputs,
-        finished,
-        error,
-    )
+    name, title = job.notebook.name, job.notebook.title
+    run = Run(name, title, job.case, job.folder, parameters, list(job.values), job.inputs, finished, error)
     if error:
         # Set apart, so that it cannot replace an earlier good result.
         run.folder = f"failed/{job.folder}"

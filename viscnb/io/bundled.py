@@ -70,7 +70,7 @@ def copy_notebooks(folder: Path, beside: bool = False) -> list[str]:
             messages.append(f"Kept your {source.name}. The newer edition is beside it, as {fresh.name}.")
         else:
             messages.append(
-                f"Kept your {source.name}, which is older than the one that viscnb now has. "
+                f"Kept your {source.name}, which is older than the installed edition. "
                 "To get the new one beside it, run this again with --new-editions."
             )
     return messages

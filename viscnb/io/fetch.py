@@ -65,7 +65,7 @@ def _check_content(url: str, archive: Path) -> None:
     known = set(KNOWN_DIGESTS.read_text(encoding="ascii").split())
     missing = known - set(record_digests(archive))
     if missing == known and url != URL:
-        warn(f"{url} holds other records than NOAA's at commit {COMMIT[:7]}, so they are unchecked.", SheetWarning)
+        warn(f"{url} does not hold NOAA's records of commit {COMMIT[:7]}, so its records are unchecked.", SheetWarning)
     elif missing:
         raise InputError(
             f"Could not fetch {url}: {len(missing):,} of the {len(known):,} known records are altered or missing. "

@@ -14,14 +14,14 @@ __all__ = ["as_flag", "as_names", "as_number", "as_numbers", "as_pairs", "as_spa
 
 
 def as_flag(name: str, value: Any) -> bool:
-    """A parameter as true or false.
+    """Read a parameter as true or false.
 
     Parameters
     ----------
     name : str
         What to call the parameter in an error.
     value : bool or str
-        It may come as text.
+        True or False, or the text "true" or "false".
 
     Returns
     -------
@@ -44,7 +44,7 @@ def as_flag(name: str, value: Any) -> bool:
 
 
 def as_numbers(name: str, value: Any) -> list[float]:
-    """A parameter as a list of numbers.
+    """Read a parameter as a list of numbers.
 
     Parameters
     ----------
@@ -94,14 +94,14 @@ def _refuse_decimal_commas(name: str, value: Any) -> None:
 
 
 def as_span(name: str, value: Any) -> list[float]:
-    """A parameter as a range.
+    """Read a parameter as the two ends of a range.
 
     Parameters
     ----------
     name : str
         What to call the parameter in an error.
     value : list or str
-        Two rising numbers.
+        Two numbers, with the lower one first.
 
     Returns
     -------
@@ -110,7 +110,7 @@ def as_span(name: str, value: Any) -> list[float]:
     Raises
     ------
     InputError
-        If it is not two rising numbers.
+        If it is not two numbers with the lower one first.
 
     Examples
     --------
@@ -120,12 +120,12 @@ def as_span(name: str, value: Any) -> list[float]:
     """
     span = as_numbers(name, value)
     if len(span) != 2 or span[0] >= span[1]:
-        raise InputError(f"{name} = {value!r} is not a range. Give two rising numbers, such as 20, 70.")
+        raise InputError(f"{name} = {value!r} is not a range. Give the low end and then the high end, such as 20, 70.")
     return span
 
 
 def as_pairs(name: str, entries: Sequence[str], separator: str = "=") -> dict[str, str]:
-    """A parameter as a mapping.
+    """Read a parameter as pairs of a key and a value.
 
     Parameters
     ----------

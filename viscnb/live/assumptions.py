@@ -16,15 +16,15 @@ _ODD_BUBBLE_POINT = 2.5  # times Standing's. Mistaking scf/STB for Sm³/Sm³ mak
 _LOW_BAR = 10  # added to both, since low bubble points differ widely in ratio
 _SAME_TEMPERATURE_K = 5
 
-_GAS_FREE = minor("gas-free", "Taken as gas-free, because it has no {gor_sm3_sm3:name} or {bubble_point_bar:name}.")
+_GAS_FREE = minor("gas-free", "The oil is taken as gas-free: it has no {gor_sm3_sm3:name} or {bubble_point_bar:name}.")
 _BY_STANDING = minor(
     "standing",
-    "Standing's correlation pairs {gor_sm3_sm3} of gas with a bubble point of {bubble_point_bar}, "
-    "so the interval is wider. Give both, if they were measured.",
+    "You gave only one of the gas–oil ratio and the bubble point, so Standing's correlation gives the other. They are "
+    "taken as {gor_sm3_sm3} and {bubble_point_bar}, and the interval is wider. Give both if they were measured.",
 )
 _ZERO_OVERRULED = warning(
     "odd gas",
-    "The gas content and the bubble point disagree on whether the oil holds any gas. They are taken as "
+    "The gas–oil ratio and the bubble point disagree on whether the oil holds any gas. They are taken as "
     "{gor_sm3_sm3} and {bubble_point_bar}, by Standing's correlation. For gas-free oil, make both 0.",
 )
 _USUAL_GAS = minor("gas assumed", "The {gas_sg:name} is taken as {gas_sg}.", gas_sg=USUAL_GAS_SG)
@@ -33,8 +33,8 @@ _ODD_GAS = warning(
     "So much gas would usually give a bubble point near {usual_bar}, not {stated_bar}. Check both values and units.",
 )
 _MEDIUM_OIL = minor("untested", "The interval is untested for live oils of {} to {} °API.".format(*_UNTESTED_API))
-_FRACTION = warning("untested", "The effect of gas is known for crudes, and untested for a fraction.")
-_KOUZEL = warning("untested", "For gas-free oil, pressure is untested above {most_bar}.", most_bar=_TESTED_GAS_FREE_BAR)
+_FRACTION = warning("untested", "The effect of gas was tested on crudes, and is untested for a fraction.")
+_KOUZEL = warning("untested", "Estimates for gas-free oil are untested above {top_bar}.", top_bar=_TESTED_GAS_FREE_BAR)
 _OTHER_TEMPERATURE = minor(
     "untested",
     "The readings are at another temperature. The interval is untested for that, and the bubble point is assumed to "
@@ -42,8 +42,8 @@ _OTHER_TEMPERATURE = minor(
 )
 _NO_GRAVITY = warning(
     "no estimate",
-    "No estimate: give a gravity, or readings in cP. Without a gravity, an oil with gas also needs both its gas "
-    "content and its bubble point.",
+    "No estimate: give a gravity, or readings in cP. Without a gravity, an oil with gas also needs both its "
+    "gas–oil ratio and its bubble point.",
 )
 _NO_VALUE = warning("no estimate", "No estimate: the model has no finite value at this pressure.")
 
@@ -79,7 +79,7 @@ def cautions(notes: RowNotes, oils: Oils, temperatures: Array, pressures: Array,
     asked = {"temperature_c": temperature_c, "pressure_bar": pressures, "gor_sm3_sm3": gas.gor_sm3_sm3}
     for name, values in (asked | {"api": api}).items():
         low, high = TESTED[name]
-        wording = "With gas, the interval is untested outside {low:number} to {high}."
+        wording = "For oil with gas in it, the interval is untested outside {low:number} to {high}."
         untested = warning("untested", wording, low=Amount(name, low), high=Amount(name, high))
         add(live & ((values < low) | (values > high)), untested)
     add(live & (api > _UNTESTED_API[0]) & (api < _UNTESTED_API[1]), _MEDIUM_OIL)

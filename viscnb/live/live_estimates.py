@@ -7,11 +7,9 @@ import numpy as np
 import pandas as pd
 
 from viscnb.analysis.estimation.calibration import Calibration
-from viscnb.analysis.estimation.estimates import temperature_list
 from viscnb.analysis.estimation.history import as_history
 from viscnb.analysis.estimation.oils import Oils, prepare
-from viscnb.errors import InputError
-from viscnb.inputs import check
+from viscnb.inputs import check_list
 from viscnb.live.assumptions import cautions
 from viscnb.live.pressure_path import Constants
 from viscnb.live.starting_points import ENDS, Anchors
@@ -36,8 +34,8 @@ def estimate_live(
 ) -> pd.DataFrame:
     """Estimate the viscosity of oils under pressure, with or without dissolved gas, and its 90 % interval.
 
-    The answer starts from whatever each oil has: gravity, gas-free readings, or readings under pressure. With no
-    pressure it is that of `estimate`, unless the oil's only readings are under pressure.
+    The estimate starts from whatever each oil has: its gravity, gas-free readings, or readings under pressure. At
+    0 bar gauge it is the same as that of `estimate`, unless the oil's only readings are under pressure.
 
     Parameters
     ----------
@@ -50,7 +48,7 @@ def estimate_live(
     pressure_bar : float or list of float
         Pressures [bar gauge].
     calibration, history : optional
-        As for `estimate`. They bear on the gas-free viscosity.
+        As for `estimate`. They apply to the gas-free viscosity.
 
     Returns
     -------
@@ -72,13 +70,10 @@ def estimate_live(
     >>> estimate_live(pd.DataFrame([oil | reading]), 82, [0, 137, 275]).viscosity_cp.round(2).tolist()
     [2.0, 0.69, 0.81]
     """
-    temperatures, pressures = temperature_list(temperature_c), np.atleast_1d(check("pressure_bar", pressure_bar))
-    if pressures.ndim > 1 or not pressures.size or np.isnan(pressures).any():
-        raise InputError(f"pressure_bar = {pressure_bar!r:.60} cannot be used. Give a number or a list of numbers.")
+    temperatures, pressures = check_list("temperature_c", temperature_c), check_list("pressure_bar", pressure_bar)
     past = None if history is None else as_history(history)
-    return notes_table(
-        live_columns(prepare(samples, live=True), temperatures, pressures, Constants(), calibration, past)
-    )
+    oils = prepare(samples, live=True)
+    return notes_table(live_columns(oils, temperatures, pressures, Constants(), calibration, past))
 
 
 def live_columns(

@@ -15,10 +15,10 @@ from viscnb.widgets.panel import Panel, View
 
 _LEAST_SPAN_BAR = 100
 _GLOSSARY = {
-    "Gas": "the gas in solution at the bubble point, per volume of stock-tank oil. 0 if it is not known.",
-    "Bubble point": "the pressure below which gas leaves the oil. 0 if it is not known.",
-    "Reading": "a measured viscosity, or 0 if there is none. At no pressure it is of the gas-free oil.",
-    "Pressures": "are gauge.",
+    "Gas": "the gas–oil ratio, or the volume of gas dissolved in one volume of oil. Enter 0 if you do not know it.",
+    "Bubble point": "the pressure below which gas leaves the oil. Enter 0 if you do not know it.",
+    "Reading": "a measured viscosity. Enter 0 if you have none. A reading at a pressure of 0 is of the gas-free oil.",
+    "Pressure": "gauge pressure, which is the pressure above that of the atmosphere.",
 }
 
 
@@ -44,7 +44,7 @@ def pressure_view(samples: pd.DataFrame, temperature_c: float, pressure_bar: flo
         return View(None, notes=[answer["notes"]])
     layers: list[Layer] = [
         Band(pressures, curve["low_cp"], curve["high_cp"], "90 % interval"),
-        Line(pressures, curve["viscosity_cp"], "viscnb"),
+        Line(pressures, curve["viscosity_cp"], "estimate"),
         Points([pressure_bar], [answer["viscosity_cp"]], "asked for", **ASKED),
     ]
     if bubble_point_bar:

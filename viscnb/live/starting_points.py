@@ -19,10 +19,10 @@ from viscnb.quantities import PROPERTIES, Array
 ENDS = ("viscosity_cp", "low_cp", "high_cp")
 _TOO_LITTLE_KNOWN = warning(
     "unused",
-    "A reading under pressure is not used. It must be in cP, and the oil needs either a gravity, or both its gas "
-    "content and its bubble point.",
+    "A reading under pressure is not used. It must be in cP, and the oil needs either a gravity, or both its "
+    "gas–oil ratio and its bubble point.",
 )
-_NO_SUCH_OIL = "A reading of {viscosity_cp} at {pressure_bar} is too thin or thick, and is not used. Check its unit."
+_NO_SUCH_OIL = "A reading of {viscosity_cp} at {pressure_bar} fits no real oil, and is not used. Check its unit."
 
 
 class Anchors:

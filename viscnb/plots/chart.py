@@ -25,7 +25,7 @@ _MARKERS = "s^Dv<P>Xph*d"
 
 
 def style(key: str | int) -> dict[str, Any]:
-    """The colour and marker of a series, alike in every figure.
+    """The colour and marker of a series, which are the same in every figure.
 
     Parameters
     ----------

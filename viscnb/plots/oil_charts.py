@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from viscnb.analysis.advice import plotted_span, published_curves
+from viscnb.analysis.blending.blend import diluted
 from viscnb.analysis.blending.components import Components
 from viscnb.analysis.blends import dilution_curves
 from viscnb.analysis.estimation.estimates import estimate_queries
@@ -92,7 +93,7 @@ def comparison_chart(oils: Oils, asked_c: Array, past: Oils | None = None, units
 
 def _history_readings(oils: Oils, past: Oils) -> tuple[Array, Array]:
     """The readings of the first oil's earlier samples, in its own unit. A long history is thinned out."""
-    owner = np.repeat(np.arange(len(past.names)), past.count)
+    owner = past.owner
     belongs = np.isin(owner, members_for(oils, 0, past)) & (past.dynamic[owner] == oils.dynamic[0])
     rows = np.flatnonzero(belongs)
     rows = rows[:: 1 + len(rows) // _MOST_HISTORY_POINTS]
@@ -107,7 +108,7 @@ def dilution_chart(parts: Components, basis: str, rule: str, limit_cst: float, d
     parts : Components
         The oil and then the diluent, at one temperature, from `blends.components`.
     basis : {"volume", "mass"}
-        What the shares are of.
+        Whether the shares are by volume or by mass.
     rule : str
         The rule whose interval is drawn, such as "refutas".
     limit_cst : float
@@ -133,11 +134,9 @@ def dilution_chart(parts: Components, basis: str, rule: str, limit_cst: float, d
     curves = dilution_curves(parts, pct, basis)
     layers: list[Layer] = [Line(pct, values[0], title(name), **style(name)) for name, values in curves.items()]
     layers += [
-        Band(pct, curves[rule][1], curves[rule][2], "the oils' uncertainty"),
+        Band(pct, curves[rule][1], curves[rule][2], "the oils' own intervals"),
         Guide(y=limit_cst, label="limit"),
-        Points(
-            diluent_pct, parts.mix(rule, np.array([100 - diluent_pct, diluent_pct]), basis)[0], "your blend", **ASKED
-        ),
+        Points(diluent_pct, parts.mix(rule, diluted(diluent_pct), basis)[0], "your blend", **ASKED),
     ]
     return Chart(layers, f"Diluent (% by {basis})", "Viscosity of the blend (cSt)", log="y")
 
@@ -146,16 +145,11 @@ def power_chart(flow_m3_h: Array, friction: pd.DataFrame, duty: tuple[float, Any
     """Pump power against flow, from a `pipe_flow` table, with the transition picked out."""
     power, reynolds = friction["power_kw"].to_numpy(), friction["reynolds"].to_numpy()
     changing = (reynolds >= TRANSITION[0]) & (reynolds <= TRANSITION[1])
+    by_leibenzon = power * friction["leibenzon_head_m"] / friction["darcy_head_m"]
     layers: list[Layer] = [
         Line(flow_m3_h, power, "Darcy–Weisbach"),
-        Line(
-            flow_m3_h,
-            power * friction["leibenzon_head_m"] / friction["darcy_head_m"],
-            "Leibenzon",
-            style(0)["color"],
-            minor=True,
-        ),
-        Band(flow_m3_h, friction["low_kw"].to_numpy(), friction["high_kw"].to_numpy(), "the oils' uncertainty"),
+        Line(flow_m3_h, by_leibenzon, "Leibenzon", style(0)["color"], minor=True),
+        Band(flow_m3_h, friction["low_kw"].to_numpy(), friction["high_kw"].to_numpy(), "the oils' own intervals"),
         Points(flow_m3_h[changing], power[changing], "transition", style(4)["color"], "."),
         Points(*duty, "your flow", **ASKED),
     ]

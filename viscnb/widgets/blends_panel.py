@@ -1,4 +1,4 @@
-"""The panel of notebook 07 that compares the blending rules."""
+"""The panel of notebook 10, which compares the blending rules."""
 
 from functools import lru_cache
 from typing import Any
@@ -38,7 +38,7 @@ def blends_panel(
     diluent_pct : float
         The diluent's share of the blend [%].
     basis : {"volume", "mass"}
-        What the shares measure. Volumes are at 60 °F.
+        Whether the shares are by volume at 60 °F, or by mass.
     temperature_c : float
         The blend's temperature [°C].
     limit_cst : float
@@ -51,7 +51,7 @@ def blends_panel(
     Returns
     -------
     Panel
-        It has a control for each of these, but the samples and the history.
+        It has a control for each argument except `samples` and `history`.
 
     Raises
     ------
@@ -74,7 +74,7 @@ def blends_panel(
         table = dilution_for(parts, limit_cst, basis)
         table.insert(1, "your_blend_cst", [parts.mix(name, shares, basis)[0, 0] for name in RULES])
         notes = parts.remarks(rule, shares, basis, 0)
-        text = f"By each rule: your blend's viscosity, and the diluent that meets {limit_cst:g} cSt."
+        text = f"The table gives each rule's viscosity for your blend, and the diluent that meets {limit_cst:g} cSt."
         return View(dilution_chart(parts, basis, rule, limit_cst, diluent_pct), text, table, notes)
 
     names = list(samples["sample"].unique())

@@ -14,7 +14,7 @@ from viscnb.widgets import controls as parts
 from viscnb.widgets.result_area import ResultArea, View
 
 __all__ = ["Panel", "View"]
-STILL_TEXT = "A live panel: open this notebook in JupyterLab."
+STILL_TEXT = "To move this panel's controls, open the notebook in JupyterLab."
 
 
 class Panel(w.HBox):

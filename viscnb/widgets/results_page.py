@@ -44,7 +44,7 @@ class ResultsPage:
             _PLAIN_WARNING(message, category, *where, **more)
 
     def answer(self, *texts: str) -> None:
-        """Show what the reader came for, a paragraph per text. The batch report opens with it."""
+        """Show the notebook's main answer, with a paragraph for each text. The batch report opens with it."""
         _show(html.answer(*texts), {"kind": "answer", "caption": " ".join(texts)})
 
     def formatted_answer(self, markup: str, caption: str) -> None:
@@ -63,7 +63,7 @@ class ResultsPage:
             _show(html.notes([note], self.units), item)
 
     def figure(self, name: str, caption: str, *charts: Chart | Figure) -> None:
-        """Show charts side by side, or one finished figure; saved as PNG and SVG."""
+        """Show charts side by side, or one matplotlib figure. It is saved as PNG and SVG."""
         fig = charts[0] if isinstance(charts[0], Figure) else figure(*(c for c in charts if isinstance(c, Chart)))
         png = render(fig, "png")
         size = {"width": round(96 * fig.get_figwidth())}
@@ -93,7 +93,7 @@ class ResultsPage:
             write_whole(self.folder / "tables" / f"{name}.csv", csv_bytes(table))
 
     def include(self, notebook: str, variables: Mapping[str, Any]) -> dict[str, Any]:
-        """Run the cells tagged "shared" in one of viscnb's notebooks, from a copy of some variables, and return it."""
+        """Run the cells tagged "shared" in one of viscnb's notebooks, and return the variables that they leave."""
         copied = dict(variables)
         for cell in json.loads((NOTEBOOKS / f"{notebook}.ipynb").read_text(encoding="utf-8"))["cells"]:
             if "shared" in cell["metadata"].get("tags", ()):

@@ -20,14 +20,14 @@ _WORDS = {f"has {name}": f"{quantity.words} is known" for name, quantity in PROP
 
 
 def scores_panel(scores: pd.DataFrame, dataset: str, task: str, subset: str = "all") -> Panel:
-    """A panel that ranks the models on any slice of the scoreboard.
+    """A panel that ranks the models on any part of the scoreboard.
 
     Parameters
     ----------
     scores : DataFrame
         The scoreboard, as `viscnb.analysis.scoreboard.load_scores` returns it.
     dataset, task, subset : str
-        The slice to show first: which oils, what the models are told of them, and which of their readings.
+        What to show first: which oils, what the models are told about them, and which of their readings.
 
     Returns
     -------
@@ -37,7 +37,7 @@ def scores_panel(scores: pd.DataFrame, dataset: str, task: str, subset: str = "a
     Raises
     ------
     InputError
-        If the scoreboard has no such slice.
+        If the scoreboard has no such combination.
 
     Examples
     --------

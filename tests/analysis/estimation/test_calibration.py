@@ -55,7 +55,7 @@ def test_too_few_records_are_refused_but_can_be_scored(invented):
     few = replace(invented[0], table=invented[0].table.head(40), count=5)
     with pytest.raises(InputError, match="Give more records"):
         fitting.calibrate(few)
-    assert "shipped calibration is scored" in scoreboard.load_scores(few)[1]
+    assert "too few to refit" in scoreboard.load_scores(few)[1]
 
 
 def test_a_calibration_survives_its_file(invented, tmp_path):

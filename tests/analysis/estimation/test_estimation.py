@@ -113,7 +113,7 @@ def test_both_kinds_of_viscosity_need_a_density():
         (oil([(50, 9.5)], pour_point_c=27), "below the pour point (27 °C)", "one reading"),
         (oil([(50, 9.5)]), "Extrapolated 40 K", "one reading"),
         (oil([(0, 9000), (15, 12)]), "unusually steeply", "ASTM"),
-        (oil(tb_c=250, sg=0.83), "Taken as a fraction", "boiling point and"),
+        (oil(tb_c=250, sg=0.83), "taken as a fraction", "boiling point and"),
         (oil(sg=1.08), "sg is outside the calibrated", "gravity alone"),
         (oil(sg=0.83, kind="fraction"), "needs tb_c", "none"),
         (oil(sg=0.83, kind="resid"), "'resid' is unknown", "none"),

@@ -91,7 +91,7 @@ def test_a_sample_in_both_tables_is_not_counted_twice():
     history = field(1.1)
     both = pd.concat([history, NEW.assign(temperature_c=40, viscosity_cst=300)])
     assert at(both)[["viscosity_cst", "method"]].tolist() == at(history)[["viscosity_cst", "method"]].tolist()
-    assert "left out" in at(both)["notes"]
+    assert "in the history too" in at(both)["notes"]
     refilled_tank = pd.concat([history, NEW.assign(sg=0.865, temperature_c=40, viscosity_cst=20)])
     assert "7 earlier samples" in at(refilled_tank)["method"]
 

@@ -129,7 +129,7 @@ class Blend:
     def require_gravities(self) -> None:
         unknown = np.isnan(self.properties["sg"])
         if unknown.any():
-            wording = "{oil} has no gravity, which pressure drop needs. Give its {sg:name} or {api:name}."
+            wording = "{oil} has no gravity, and the pressure drop depends on it. Give its {sg:name} or {api:name}."
             raise refusal(wording, oil=repr(self.names[int(unknown.argmax())]))
 
     # The blend, by the recommended rule
@@ -183,9 +183,10 @@ class Blend:
     def _rule_notes(self, rule_width: float) -> list[Note]:
         notes = []
         if self.rule != RECOMMENDED and rule_width > 0:
-            notes.append(minor("rule", "Not every oil has a gravity, so the Chevron rule stands in for Refutas."))
+            notes.append(minor("rule", "Not every oil has a gravity, so the Chevron rule is used instead of Refutas."))
         if rule_width > _LARGEST_CONTRAST * _error_per_contrast():
-            notes.append(warning("contrast", "The oils differ more than in any measured blend behind the interval."))
+            wording = "These oils differ more in viscosity than those of any blend that the interval was tested on."
+            notes.append(warning("contrast", wording))
         if self.readings is None and np.exp(2 * rule_width) > _WIDE_RULE:
             wording = (
                 "The blending rule alone is uncertain by a factor of {factor:.2g} here, "
@@ -195,7 +196,7 @@ class Blend:
         if self.readings is not None:
             measured, misses = self._at_readings(self.readings)
             if (abs(misses) > 2 * np.hypot(measured.rule_width, measured.oils_width) + 5 * _READING_ERROR).any():
-                wording = "A measured blend is far outside what the rule allows. Check its value, unit and shares."
+                wording = "A measured blend is very far from the blending rule's value. Check its unit and its shares."
                 notes.append(warning("odd blend", wording))
         return notes
 
@@ -240,12 +241,10 @@ def _error_per_contrast() -> float:
 def _checked_shares(shares: Mapping[str, float]) -> Array:
     """The amounts of a blend, in the mapping's order."""
     if not hasattr(shares, "items"):
-        raise InputError(f"shares = {shares!r:.60} has no names. Give them as in {{'Heavy': 80, 'Diluent': 20}}.")
+        raise InputError(f"shares = {shares!r:.60} does not name the oils. Write it as {{'Heavy': 80, 'Diluent': 20}}.")
     values = np.array([check_number(f"the share of {name!r}", share) for name, share in shares.items()])
     if not np.isfinite(values).all() or (values < 0).any() or not values.sum() > 0:
-        raise InputError(
-            f"shares = {dict(shares)} is impossible. Give amounts of zero or more, and at least one above."
-        )
+        raise InputError(f"shares = {dict(shares)} is impossible. No amount may be negative, and one must be above 0.")
     return values
 
 

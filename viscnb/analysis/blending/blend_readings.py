@@ -38,7 +38,7 @@ def as_blend_readings(measured: Any, names: Sequence[str], default_shares: Array
         raise InputError(f"measured {problem}. Give temperature_c and viscosity_cst, and perhaps a share for each oil.")
     strangers = [name for name in table if name not in (*_COLUMNS, *names, "sample", "sg", "notes")]
     if strangers:
-        raise InputError(f"measured has the column {strangers[0]!r}, which is no oil of this blend: {list(names)}.")
+        raise InputError(f"measured has the column {strangers[0]!r}, which is not an oil of this blend: {list(names)}.")
     temperature_c, viscosity_cst = (check(name, table[name]) for name in _COLUMNS)
     stated = [name for name in names if name in table]
     if len(stated) == len(names):

@@ -11,13 +11,13 @@ from viscnb.physics.registry import MODELS
 from viscnb.quantities import Array
 
 ADDITIVE = "additive"
-UNFIT_BINGHAM = warning("unfit rule", "Unfit at this contrast: the thinnest oil swamps Bingham's average.")
+UNFIT_BINGHAM = warning("unfit rule", "Bingham's rule is far too low for oils that differ this much in viscosity.")
 _BINGHAM_RATIO = 10
 _WALTHER_LEAST_CST = 0.3
 _NO_COMPOSITION = minor(
     "no value",
-    "Needs each oil's {sg:name} and {wax_pct:name}, with {yield_300c_pct:name} or with {resins_pct:name} and "
-    "{asphaltenes_pct:name}.",
+    "This rule needs each oil's {sg:name} and {wax_pct:name}. It also needs either {yield_300c_pct:name}, or both "
+    "{resins_pct:name} and {asphaltenes_pct:name}.",
 )
 
 
@@ -59,10 +59,10 @@ class Components:
             values = model.evaluate(known)
             if np.isnan(values).all():
                 continue
-            wording = "{model:title} on the mixed properties; the oils' own readings play no part."
+            wording = "This applies {model:title} to the blend's properties. It does not use the oils' own readings."
             notes = [minor("method", wording, model=model.name)]
             if not model.inside(known).all():
-                notes.append(warning("outside range", "Outside its range."))
+                notes.append(warning("outside range", "The blend is outside that model's range."))
             return values, notes
         return values, [_NO_COMPOSITION]
 
@@ -71,12 +71,10 @@ class Components:
         if rule == ADDITIVE:
             return self._additive(shares, basis)[1]
         if np.isnan(self.fractions(shares, basis, RULES[rule].basis)).any():
-            wording = "Needs each oil's {sg:name}, to turn {basis} shares into {wanted} fractions."
+            wording = "This rule needs each oil's {sg:name}, to turn {basis} shares into {wanted} fractions."
             return [minor("no value", wording, basis=basis, wanted=RULES[rule].basis)]
         if rule == "walther" and (self.viscosity[1, row] <= _WALTHER_LEAST_CST).any():
-            return [
-                minor("no value", "Walther's index needs viscosities above {least_cst}.", least_cst=_WALTHER_LEAST_CST)
-            ]
+            return [minor("no value", "Walther's rule needs viscosities above {low_cst}.", low_cst=_WALTHER_LEAST_CST)]
         viscosities = self.viscosity[0, row][shares > 0]
         if rule == "bingham" and viscosities.max() > _BINGHAM_RATIO * viscosities.min():
             return [UNFIT_BINGHAM]

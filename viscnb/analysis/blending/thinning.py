@@ -15,11 +15,7 @@ from viscnb.quantities import Array
 HEATING_RANGE_C = (-20.0, 150.0)
 HEATING_GRID_C = np.linspace(*HEATING_RANGE_C, 341)
 DILUENT_GRID_PCT = 100 * np.linspace(0, 1, 1001) ** 2  # dense near zero, where the first drops do the most
-ALREADY_MET = minor(
-    "already met",
-    "Already met at {coldest_c}, the coldest temperature tried.",
-    coldest_c=HEATING_RANGE_C[0],
-)
+ALREADY_MET = minor("already met", "The limit is already met at {at_c}, the coldest tried.", at_c=HEATING_RANGE_C[0])
 _NO_SAFE_TEMPERATURE = (
     "No temperature is safe. Even at {at_c}, the hottest tried, the 90 % interval reaches {high_cst}, which is above "
     "the limit of {limit_cst}. A reading at a high temperature would narrow the interval."
@@ -38,7 +34,7 @@ def estimate_blend(
     measured: Any = None,
     history: Any = None,
 ) -> pd.DataFrame:
-    """One viscosity for a blend, with a 90 % interval that includes the blending rule's error.
+    """Estimate the viscosity of a blend, with a 90 % interval that includes the blending rule's error.
 
     Parameters
     ----------
@@ -47,12 +43,12 @@ def estimate_blend(
     shares : dict
         The amount of each oil by its name, in any one unit.
     temperature_c : float or list of float
-        Where the viscosity is wanted [°C].
+        The temperatures at which you want the viscosity [°C].
     basis : {"volume", "mass"}
-        What the shares measure. Volumes are at 60 °F.
+        Whether the shares are by volume at 60 °F, or by mass.
     measured : table, file or list of pairs, optional
-        Readings of real blends, which tune the rule: `temperature_c` [°C] and `viscosity_cst` [cSt]. They are of this
-        blend, unless the table also has a column of shares for each oil.
+        Readings of real blends, which correct the rule: `temperature_c` [°C] and `viscosity_cst` [cSt]. viscnb takes
+        them to be of this blend, unless the table also has a column of shares for each oil.
     history : table or file, optional
         Earlier samples, as in `estimate`.
 
@@ -146,9 +142,9 @@ def recommended_diluent(
     limit_cst : float
         The viscosity limit [cSt].
     temperature_c : float
-        Where the limit applies [°C].
+        The temperature at which the limit applies [°C].
     basis : {"volume", "mass"}
-        What the shares measure. Volumes are at 60 °F.
+        Whether the shares are by volume at 60 °F, or by mass.
     measured : table or file, optional
         Readings of real blends, as in `estimate_blend`. They must state their shares.
     history : table or file, optional
@@ -157,8 +153,8 @@ def recommended_diluent(
     Returns
     -------
     DataFrame
-        One row: `diluent_pct`, `safe_pct`, `method` and `notes`. The safe share meets the limit at the interval's high
-        end, and is NaN, with a note, if no share does.
+        One row: `diluent_pct`, `safe_pct`, `method` and `notes`. The safe share meets the limit even at the high end
+        of the 90 % interval. If no share does, it is NaN and a note says why.
 
     Raises
     ------
@@ -212,17 +208,17 @@ def recommended_temperature(
     limit_cst : float
         The viscosity limit [cSt].
     basis : {"volume", "mass"}
-        What the shares measure. Volumes are at 60 °F.
+        Whether the shares are by volume at 60 °F, or by mass.
     measured : table, file or list of pairs, optional
-        Readings of real blends, which tune the rule. See `estimate_blend`.
+        Readings of real blends, which correct the rule. See `estimate_blend`.
     history : table or file, optional
         Earlier samples, as in `estimate`.
 
     Returns
     -------
     DataFrame
-        One row: `temperature_c`, `safe_c`, `method` and `notes`. The safe temperature meets the limit at the interval's
-        high end, and is NaN, with a note, if none from −20 to 150 °C does.
+        One row: `temperature_c`, `safe_c`, `method` and `notes`. The safe temperature meets the limit even at the high
+        end of the 90 % interval. If no temperature from −20 to 150 °C does, it is NaN and a note says why.
 
     Raises
     ------

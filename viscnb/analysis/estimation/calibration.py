@@ -160,7 +160,7 @@ def load_calibration(source: Calibration | str | PathLike[str] | None = None) ->
             return _validated(_from_stored(stored))
     except (OSError, ValueError, KeyError, TypeError, AttributeError, IndexError) as error:
         raise InputError(
-            f"{path} is not a whole calibration ({describe(error)}). Write one with `viscnb calibrate`."
+            f"{path} is not a complete calibration ({describe(error)}). Write one with `viscnb calibrate`."
         ) from None
     raise InputError(f"{path} has format {version!r}, and this viscnb reads formats up to {FORMAT}. Upgrade viscnb.")
 

@@ -47,11 +47,11 @@ _PAST_THE_INDEX = minor(
     from_c=INDEX_C[0],
     to_c=INDEX_C[1],
 )
-_NO_FIT = minor("calibration", "Your calibration has no fit for this method, so the shipped one is used.")
+_NO_FIT = minor("calibration", "Your calibration has no fit for this method, so viscnb's own calibration is used.")
 _OLDER = minor(
     "calibration",
-    "Your calibration is of an older format, so the interval's width is from the shipped one. "
-    "Run `viscnb calibrate` again for your own.",
+    "Your calibration has an older format, so the interval's width comes from viscnb's own calibration. "
+    "Run `viscnb calibrate` again to fit the widths to your records.",
 )
 
 # A wrong unit is a factor of 100 or 1,000. Wax and bitumen can do as much, so they are given more room.
@@ -73,7 +73,7 @@ _THIN = _ABOUT + (
     "is it Pa·s labelled mPa·s, or St labelled cSt?"
 )
 _MAY_BE_FUEL = (
-    "Taken as a crude. If it is a refined product, such as jet fuel or diesel, "
+    "This oil is taken as a crude. If it is a refined product, such as jet fuel or diesel, "
     'give kind="fraction" for a narrower interval.'
 )
 
@@ -86,9 +86,9 @@ def method_notes(name: str, queries: Queries, fitted: Calibration, by_index: Arr
     for input_name, (low, high) in fitted.routes[name].ranges.items():
         outside = (getattr(queries, input_name) < low) | (getattr(queries, input_name) > high)
         effect = "untested" if input_name == "ref_viscosity_cst" else "widened"
-        wording = "{low:name} is outside the calibrated {low:number} to {high}, so the interval is " + effect + "."
+        wording = "{low:name} is outside the calibrated range of {low:number} to {high}, so the interval is {effect}."
         ends = {"low": Amount(input_name, low), "high": Amount(input_name, high)}
-        notes.add(outside & away, warning("outside range", wording, **ends))
+        notes.add(outside & away, warning("outside range", wording, effect=effect, **ends))
     faded = minor("faded", f"Outside the calibrated range, the estimate moves towards {method.fades_to}.")
     notes.add(away & (fitted.fading_steps(name, queries) > 0), faded)
     _note_wax(notes, method, queries, away, fitted)
@@ -105,11 +105,11 @@ def _note_readings(notes: RowNotes, queries: Queries, by_index: Array) -> Array:
     outside = away & (queries.side != BETWEEN)
     notes.add(outside & ~by_index, extrapolated, gap_k=gap.round())
     notes.add(outside & by_index, _PAST_THE_INDEX)
-    steep = warning("odd slope", "The readings fall unusually steeply. The oil may hold wax, or one may be wrong.")
+    steep = warning("odd slope", "The readings fall unusually steeply. The oil may be waxy, or a reading may be wrong.")
     notes.add(queries.slope <= STEEPEST_LIQUID, steep)
     eased = minor("eased slope", "Wax melts on warming, so a flatter curve is used above the warmest reading.")
     notes.add(away & (queries.slope <= STEEPEST_LIQUID) & (queries.side == WARMER), eased)
-    flat = warning("odd slope", "The readings fall unusually slowly with temperature. One may be wrong.")
+    flat = warning("odd slope", "The readings fall unusually slowly with temperature. One of them may be wrong.")
     notes.add(queries.slope > FLAT_SLOPE, flat)
     return away
 

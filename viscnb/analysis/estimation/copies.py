@@ -15,9 +15,8 @@ from viscnb.quantities import Array
 
 SAME_SG, _SAME_PRECISE_SG = 0.001, 0.00015
 _EXACT, _BY_DENSITY = 1e-4, 1e-3  # in ln ν: what arithmetic does to a reading, and what a rounded density does
-_CROWD = (
-    20  # among more samples than this, different samples come close by chance, so the tolerance shrinks in proportion
-)
+# Among more samples than this, different samples come close by chance, so the tolerance shrinks in proportion.
+_CROWD = 20
 _NEIGHBOURS = 8  # a reading is compared with so many of the next in size, which keeps the work linear
 
 

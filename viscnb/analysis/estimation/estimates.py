@@ -40,33 +40,33 @@ def estimate(
     calibration: Calibration | str | PathLike[str] | None = None,
     history: Any = None,
 ) -> pd.DataFrame:
-    """The viscosity of each oil at each temperature, with its 90 % prediction interval.
+    """Estimate the viscosity of each oil at each temperature, with its 90 % interval.
 
-    Each oil takes the best method that its data allow. An oil that cannot be used gets NaN and a note, and does not
+    viscnb uses the best method that each oil's data allow. An oil that cannot be used gets NaN and a note, and does not
     stop the rest. The oil is taken to be liquid, free of gas, and at atmospheric pressure.
 
     Parameters
     ----------
     samples : DataFrame
         A row per reading, as `read_samples` returns. `sample` names the oil. A reading is `temperature_c` [°C] with
-        `viscosity_cst` [cSt] or `viscosity_cp` [cP]. The properties that count are `sg` or `api`, `kind` ("crude" or
+        `viscosity_cst` [cSt] or `viscosity_cp` [cP]. The properties used are `sg` or `api`, `kind` ("crude" or
         "fraction"), the mid boiling point `tb_c` [°C], `pour_point_c` [°C], `wax_pct` and `yield_300c_pct` [mass %].
         With a single reading, `viscosity_index` fixes the curve. If a reading is the middle of a stated range, give
         the range as ± `viscosity_range_pct`, and the interval will cover it.
     temperature_c : float or list of float
-        Where the viscosity is wanted [°C].
+        The temperatures at which you want the viscosity [°C].
     calibration : path, optional
-        A file or folder from `viscnb calibrate`, to use in place of the shipped calibration.
+        A file or folder from `viscnb calibrate`, to use in place of the calibration that comes with viscnb.
     history : DataFrame or path, optional
-        Earlier samples, which shift the general model and narrow its interval. If both tables have a column `field`,
-        each oil learns from its own field only.
+        Earlier samples from the same oil field. They move the estimate towards them, and can narrow its interval. If
+        both tables have a column `field`, only the samples from an oil's own field are used for it.
 
     Returns
     -------
     DataFrame
         A row per oil and temperature: `sample`, `temperature_c`; `viscosity_cst`, `low_cst` and `high_cst`;
-        `viscosity_cp`, `low_cp` and `high_cp`; `method` and `notes`. Without a gravity, only the readings' own kind
-        of viscosity is given.
+        `viscosity_cp`, `low_cp` and `high_cp`; `method` and `notes`. If an oil has no gravity, its viscosity is
+        given only in the unit of its readings.
 
     Raises
     ------
@@ -167,5 +167,5 @@ def _describe_history(labels: Array, methods: Array, adjustments: Adjustments, n
     notes.add(could_learn & ~used, unused)
     far_off = minor("history", "The history's gravities are far from this oil's, so it counts for little.")
     notes.add(used & (adjustments.weight < 0.5), far_off)
-    left_out = minor("history", "This sample is in the history too, and is left out of it.")
+    left_out = minor("history", "This sample is in the history too. Only the other samples there are used for it.")
     notes.add(could_learn & (adjustments.left_itself_out > 0), left_out)

@@ -17,7 +17,7 @@ _FROM_THE_SERIES = minor(
 _NO_PRESSURE = warning("unused", "A reading with gas and no {pressure_bar:name} is not used.")
 _TAKEN_AS_GAS_FREE = warning("taken as gas-free", "A reading with no {pressure_bar:name} is taken as gas-free.")
 _SET_ASIDE = warning(
-    "under pressure", "Readings under pressure are not used here. They are used in an estimate for live oil."
+    "under pressure", "Readings under pressure are not used here. To use them, ask for a pressure, as notebook 09 does."
 )
 _WITHOUT_ITS_GAS = minor("without gas", "This is for the oil without its gas, at atmospheric pressure.")
 

@@ -25,20 +25,22 @@ _COLUMNS = ["sample", "kind", "sg", "temperature_c", "viscosity_cst", "field"]
 
 
 def check_history(history: Any) -> pd.DataFrame:
-    """How much a history helps: each of its samples is hidden in turn, and predicted without and with the rest.
+    """Find out how much a history helps.
+
+    Each of its samples is hidden in turn, and estimated twice: without the other samples, and with them.
 
     Parameters
     ----------
     history : DataFrame or path
         Earlier samples, each with a gravity or a boiling point and at least one reading, in the columns that
-        `estimate` takes. Of a long history, 200 evenly spaced samples are tried.
+        `estimate` takes. If the history is long, only 200 evenly spaced samples are tried.
 
     Returns
     -------
     DataFrame
-        A row without the history and a row with it, or no row if nothing can be tried: `model`, the `count` of
-        readings, their median error `median_pct` [%], the share inside the 90 % interval `coverage_pct` [%], and the
-        interval's median ratio of high to low, `width_ratio`.
+        One row without the history and one with it, or no rows if no sample can be tried. The columns are `model`, the
+        `count` of readings, their median error `median_pct` [%], the share inside the 90 % interval `coverage_pct` [%],
+        and the interval's median ratio of high to low, `width_ratio`.
 
     Raises
     ------
@@ -77,9 +79,8 @@ def _with_and_without(
         if rows.any():
             queries = build_queries(oils, owner[rows], oils.temperature_c[rows], use_readings=False)
             without[:, rows] = calibration.band(method, queries)
-            helped[:, rows] = calibration.band(
-                method, queries, *adjustments.apply(METHODS[method], owner[rows], queries)
-            )
+            shift, scale = adjustments.apply(METHODS[method], owner[rows], queries)
+            helped[:, rows] = calibration.band(method, queries, shift, scale)
     answered = ~np.isnan(without[0])
     return oils.viscosity[answered], without[:, answered], helped[:, answered]
 

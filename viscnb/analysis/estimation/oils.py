@@ -267,7 +267,9 @@ def _kinds(
     usable &= ~both
     unstated = ~stated.any(axis=0) & usable
     boils = unstated & ~np.isnan(properties["tb_c"])
-    notes.add(boils, minor("kind assumed", "Taken as a fraction, because it has a {tb_c:name} and no stated kind."))
+    notes.add(
+        boils, minor("kind assumed", "This oil is taken as a fraction, because it has a {tb_c:name} but no kind.")
+    )
     # Only lubricants and their base oils are given a viscosity index, and the models for crudes do not suit them.
     assumed = boils | (unstated & ~np.isnan(properties["viscosity_index"]))
     return stated[1] | assumed, unstated & ~assumed

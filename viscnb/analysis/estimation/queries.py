@@ -17,16 +17,6 @@ STEEPEST_LIQUID = -6.5  # steeper readings hold wax, which melts on warming
 _STEEPEST_GELLING = -10.0  # colder than such readings, the records' oils go on at about this slope
 FITTED_C = (0, 100)  # the temperatures of the records
 
-_OF_THE_OIL = (
-    "sg",
-    "resins_pct",
-    "asphaltenes_pct",
-    "pour_point_c",
-    "yield_300c_pct",
-    "wax_pct",
-    "tb_c",
-    "viscosity_index",
-)
 # Extrapolation takes its slope over at least this span if it can, so that scatter does not steer it.
 _BASELINE_K = 15.0
 # Below this span the measured slope fades into the usual one.
@@ -88,7 +78,7 @@ class Queries:
 
 def build_queries(oils: Oils, oil: Array, temperature_c: Array, use_readings: bool = True) -> Queries:
     """What a method needs to know, for oils that all have readings or all have none."""
-    known = {name: oils.properties[name][oil] for name in _OF_THE_OIL}
+    known = {field.name: oils.properties[field.name][oil] for field in fields(Queries) if field.name in oils.properties}
     known |= {"fraction": oils.fraction[oil], "scatter": oils.scatter[oil]}
     if use_readings and oils.count[oil].all():
         known |= _anchors(oils, oil, temperature_c)

@@ -49,7 +49,8 @@ _CONTRADICTED = warning(
 )
 _A_RANGE = minor(
     "stated range",
-    "A viscosity is stated as a range of ±{spread:.3g} %. The estimate uses its middle, and the interval covers it.",
+    "A viscosity is stated as a range of ±{spread:.3g} %. The estimate uses the middle of that range, and the "
+    "interval covers all of it.",
 )
 
 

@@ -42,7 +42,7 @@ def aad(predicted: Any, measured: Any) -> float:
 
 
 def error_summary(predicted: Array, measured: Array) -> dict[str, float]:
-    """The count and size of the errors. A missing prediction counts as infinitely wrong in the percentiles.
+    """Summarise the errors. In the percentiles, a missing prediction counts as infinitely wrong.
 
     Parameters
     ----------

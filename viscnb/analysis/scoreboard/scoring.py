@@ -90,18 +90,14 @@ def _score(trial: Trial, held_out: HeldOut) -> Iterator[dict[str, object]]:
 
 
 def load_scores(records: Records | None) -> tuple[pd.DataFrame, str]:
-    """The scoreboard, live if there are records, and a sentence on where it came from."""
+    """The scoreboard, and a sentence on where it came from. It is worked out afresh if there are records."""
     if records is None:
         count = load_calibration().about["records"]
-        return dataset("scoreboard"), f"From the shipped scoreboard, which was computed on {count:,} records."
+        return dataset("scoreboard"), f"These are the stored scores, which were computed on {count:,} ADIOS records."
     try:
-        scores, how = (
-            scoreboard(records, *calibrate(records)),
-            "viscnb's methods were refitted to them and cross-validated.",
-        )
+        scores = scoreboard(records, *calibrate(records))
+        how = "viscnb's methods were refitted to them and cross-validated."
     except TooFewRecords:
-        scores, how = (
-            scoreboard(records, load_calibration()),
-            "They are too few to refit, so the shipped calibration is scored.",
-        )
+        scores = scoreboard(records, load_calibration())
+        how = "They are too few to refit, so the calibration that comes with viscnb was scored."
     return scores, f"Live, on {records.count:,} records: the scores were computed in this run. {how}"
