@@ -3,7 +3,7 @@ BIN := .venv/bin
 PYTEST := $(BIN)/python -m pytest -n 2 --dist loadgroup
 LONG := install or browser or released or slow
 
-.PHONY: app lab test test-all lint bench docs
+.PHONY: app lab test test-all lint bench docs pictures
 
 app: .venv/installed
 	@$(BIN)/viscnb app $(ARGS)
@@ -29,6 +29,9 @@ bench: .venv/installed-dev
 docs: .venv/installed-dev
 	$(BIN)/python docs/write_models.py
 	$(BIN)/python docs/site/build.py
+
+pictures: .venv/installed-dev
+	PYTHONPATH=tests $(BIN)/python docs/take_pictures.py
 
 .venv/installed: pyproject.toml
 	@echo "Installing viscnb and its libraries into .venv. This is done once, and takes a few minutes."

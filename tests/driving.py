@@ -8,6 +8,7 @@ import socket
 import subprocess
 import sys
 import time
+import uuid
 
 import psutil
 
@@ -77,6 +78,36 @@ def running_app(folder, command=(sys.executable, "-m", "viscnb")):
             yield re.search(r"http\S+", process.stdout.readline())[0]
         finally:
             stop(process)
+
+
+@contextlib.contextmanager
+def running_lab(home):
+    """The address and token of `viscnb lab`, which opens the folder "my notebooks" in `home`."""
+    port = free_port()
+    token, url = uuid.uuid4().hex, f"http://127.0.0.1:{port}"
+    command = [sys.executable, "-m", "viscnb", "lab", str(home / "my notebooks"), "--no-browser", "--ip=127.0.0.1"]
+    command += [f"--port={port}", f"--IdentityProvider.token={token}", "--LabApp.expose_app_in_browser=True"]
+    private = {f"JUPYTER_{name}_DIR": str(home / name) for name in ("CONFIG", "DATA", "RUNTIME")}
+    # As under `make lab`, the environment is not activated.
+    environment = os.environ | private | {"PATH": os.defpath}
+    with (home / "log").open("w") as log:
+        process = subprocess.Popen(command, env=environment, stdout=log, stderr=log)
+    try:
+        wait_for_port(port, process)
+        yield url, token
+    finally:
+        stop(process)
+
+
+def run_notebook(page, server, name=None):
+    """Open a notebook in JupyterLab, or else its first page, and run all the cells."""
+    url, token = server
+    where = f"/lab/workspaces/{uuid.uuid4().hex}/tree/{name}.ipynb" if name else "/"
+    page.goto(f"{url}{where}?token={token}")
+    current = "window.jupyterapp?.shell.currentWidget?.sessionContext"
+    page.wait_for_function(f"() => {current}?.session?.kernel?.status === 'idle'", timeout=90_000)
+    page.evaluate("() => window.jupyterapp.commands.execute('notebook:run-all-cells')")
+    return page
 
 
 def serving(notebook):

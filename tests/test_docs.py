@@ -1,5 +1,6 @@
 """The manual's examples run, and its figures are the shipped ones."""
 
+import ast
 import doctest
 import inspect
 import re
@@ -33,7 +34,7 @@ def text_of(page):
     "page", [page for page in PAGES if re.search("```(pycon|console)", text_of(page))], ids=lambda page: page.name
 )
 def test_the_examples_run(page, tmp_path, monkeypatch, viscnb_command):
-    """Blocks marked pycon are doctests, and those marked console are commands. A titled block is a file."""
+    """Blocks marked pycon are doctests, and console and ipython3 blocks are commands. A titled block is a file."""
     monkeypatch.chdir(tmp_path)
     shutil.copytree(DATA, "data")
     space = {}
@@ -45,9 +46,9 @@ def test_the_examples_run(page, tmp_path, monkeypatch, viscnb_command):
             result = doctest.DocTestRunner(optionflags=doctest.NORMALIZE_WHITESPACE).run(example, clear_globs=False)
             assert (result.failed, bool(result.attempted)) == (0, True)
             space = example.globs
-        elif kind == "console":
+        elif kind in ("console", "ipython3"):
             for line in code.splitlines():
-                program, *arguments = shlex.split(line.removeprefix("$ "), comments=True)
+                program, *arguments = shlex.split(line.removeprefix("$ ").removeprefix("!"), comments=True)
                 done = viscnb_command(*arguments)
                 assert (program, done.returncode) == ("viscnb", 0), done.stderr
 
@@ -56,6 +57,39 @@ def test_the_examples_run(page, tmp_path, monkeypatch, viscnb_command):
 def test_links_lead_somewhere(page):
     targets = re.findall(r"\]\((?!http)([^)#]+)", text_of(page))
     assert [target for target in targets if not (page.parent / target).exists()] == []
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_links_to_a_section_name_one_of_its_headings(page):
+    def anchors(target):
+        headings = re.findall(r"^#+ (.+)", text_of(page.parent / target if target else page), re.MULTILINE)
+        return [re.sub(r"[^\w -]", "", heading.lower()).replace(" ", "-") for heading in headings]
+
+    links = re.findall(r"\]\((?!http)([^)#]*)#([^)]+)\)", text_of(page))
+    assert [f"{target}#{anchor}" for target, anchor in links if anchor not in anchors(target)] == []
+
+
+def test_the_readme_lists_every_page():
+    table = text_of("README.md").partition("## The manual")[2]
+    assert [page.name for page in PAGES[1:] if f"]({page.relative_to(ROOT).as_posix()})" not in table] == []
+
+
+def test_the_benchmarks_rewrite_every_figure_on_the_speed_page(tmp_path):
+    trees = [ast.parse(text_of(path)) for path in ROOT.glob("tests/benchmarks/*.py")]
+    nodes = [node for tree in trees for node in ast.walk(tree)]
+    names = [re.escape(str(node.value)) for node in nodes if isinstance(node, ast.Constant)]
+    for parts in (node.values for node in nodes if isinstance(node, ast.JoinedStr)):
+        if isinstance(parts[0], ast.Constant):
+            names.append("".join(re.escape(part.value) if isinstance(part, ast.Constant) else ".+" for part in parts))
+    rows = re.findall(r"^\| (.+) \| \d.* \|$", text_of("docs/speed.md"), re.MULTILINE)
+    assert [row for row in rows if not re.fullmatch("|".join(names), row)] == []
+
+    timing = runpy.run_path(str(ROOT / "tests/benchmarks/timing.py"))
+    for row in rows:
+        timing["took"](row, 987)
+    page = Path(shutil.copy(ROOT / "docs/speed.md", tmp_path))
+    timing["write_figures"](page)
+    assert text_of(page).count("| 990 s |") == len(rows) > 20
 
 
 def test_the_model_reference_is_current():
@@ -80,6 +114,19 @@ def test_the_stated_coverage_is_the_shipped_scoreboards():
     assert len(rows) > 5
     for oils, subset, *cells in ([cell.strip() for cell in row.split("|")] for row in rows):
         assert cells == [stated.get((oils, subset, task), "") for task in tasks]
+
+
+def test_the_readme_states_the_worst_coverage_beside_the_usual_one():
+    scores = dataset("scoreboard").query("model == 'viscnb'")
+    crudes = scores.query("dataset == 'ADIOS crudes' and subset == 'all'")["coverage_pct"]
+    fuels = scores.query("dataset == 'ADIOS distillate fuels' and subset == 'distillate'")
+    fuels = fuels[fuels["task"].isin(["one reading", "boiling point and gravity", "boiling point"])]["coverage_pct"]
+    by_case = scores.set_index(["dataset", "task", "subset"])["coverage_pct"]
+    gelled = by_case["ADIOS crudes", "gravity", "near or below the pour point"]
+    readme = " ".join(text_of("README.md").split())
+    assert f"held {crudes.min():.0f} to {crudes.max():.0f} % of the readings of crudes" in readme
+    assert f"only {fuels.min():.0f} to {fuels.max():.0f} % of those of distillate fuels" in readme
+    assert f"only {gelled:.0f} % of the readings near or below the pour point" in readme
 
 
 def test_every_public_name_and_data_file_is_documented():

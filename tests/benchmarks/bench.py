@@ -68,7 +68,7 @@ def twu():
     ours = seconds(lambda: viscnb.predict("twu", temperature_c=t, tb_c=tb, sg=sg), 7)
     loop = seconds(lambda: [Twu_1985_internal(*row) for row in rows])
     bare = seconds(lambda: MODELS["twu"].formula(t, tb, sg), 7)
-    report("Twu, a million points: faster than a loop over chemicals", loop / ours, f"{ours:.3f} s; {loop:.2f} s", 15)
+    report("Twu's model at a million points, against a loop over `chemicals`", loop / ours, f"{ours:.3f} s", 15)
     report("  time relative to the bare NumPy formula", ours / bare, f"{bare:.3f} s", at_most=1.5)
 
 
@@ -94,7 +94,7 @@ def estimate():
     works = [lambda table=table: viscnb.estimate(table, 10) for table in (small, large)]
     ours, tenfold = small_and_tenfold(*works)
     peer = seconds(lambda: [KinematicViscosity(oil).at_temp(283.15) for oil in points], 1)
-    report("estimate, 100,000 oils: faster than adios_db", peer / ours, f"{ours:.3f} s; {peer:.2f} s", 10)
+    report("Estimates for 100,000 oils, against a loop over `adios_db`", peer / ours, f"{ours:.3f} s; {peer:.2f} s", 10)
     report("  time for ten times the oils", tenfold / ours, f"{tenfold:.2f} s", at_most=12)
     took("Estimate 100,000 oils", ours)
     less, more = map(_peak_bytes, works)
@@ -126,13 +126,15 @@ def reading():
         peer = seconds(lambda files=contents: [pd.read_excel(io.BytesIO(c), engine="openpyxl") for c in files]) / 5
         detail = f"{1e3 * ours:.0f} ms; {1e3 * peer:.0f} ms"
         kind = build.__name__.replace("_", " ")
-        report(f"An assay, {kind}: time relative to read_excel", ours / peer, detail, at_most=3)
+        report(f"Reading an assay with its {kind}, against `read_excel`", ours / peer, detail, at_most=3)
     with tempfile.TemporaryDirectory() as folder:
         works = [lambda path=_tidy_csv(folder, rows): viscnb.read_samples(path) for rows in (100_000, 1_000_000)]  # noqa: B008
         small, large = small_and_tenfold(*works)
         peer = seconds(lambda: pd.read_csv(Path(folder, "1000000.csv")))
         less, more = map(_peak_bytes, works)
-    report("A million-row CSV: time relative to read_csv", large / peer, f"{large:.2f} s; {peer:.2f} s", at_most=8)
+    report(
+        "Reading a CSV of a million rows, against `read_csv`", large / peer, f"{large:.2f} s; {peer:.2f} s", at_most=8
+    )
     took("Read a CSV of a million rows", large)
     report("  time for ten times the rows", large / small, f"{small:.2f} s", at_most=12)
     report("  memory for ten times the rows", more / less, f"{less / 1e6:.0f} MB; {more / 1e6:.0f} MB", at_most=12)
@@ -153,7 +155,10 @@ def batch():
         ours = seconds(lambda: command("-m", "viscnb", "run", "--jobs", 2, "--out", Path(scratch, "out")), 2)
     took("`viscnb run --jobs 2`, every notebook", ours)
     report(
-        "viscnb run --jobs 2: time relative to trivial notebooks", ours / peer, f"{ours:.1f} s; {peer:.1f} s", at_most=1
+        "`viscnb run --jobs 2`, against papermill on empty notebooks",
+        ours / peer,
+        f"{ours:.1f} s; {peer:.1f} s",
+        at_most=1,
     )
 
 
@@ -161,7 +166,7 @@ def startup():
     ours = seconds(lambda: command("-m", "viscnb", "estimate", DATA / "lab_sheet_template.csv", "--at", "10,40"), 7)
     peer = seconds(lambda: command("-c", "import pandas"), 7)
     took("`viscnb estimate` on a lab sheet", ours)
-    report("viscnb estimate: time relative to importing pandas", ours / peer, f"{ours:.2f} s; {peer:.2f} s", at_most=2)
+    report("`viscnb estimate`, against importing pandas", ours / peer, f"{ours:.2f} s; {peer:.2f} s", at_most=2)
 
 
 GROUPS = [waits, twu, methane, estimate, history, live_oil, line, reading, pdf, startup, batch, app, panels, memory]

@@ -28,4 +28,9 @@ def live_oil():
                     oil.oil_viso(p=p, api=well.api, degf=degf, pb=pb, rs=rs)
 
     ours, theirs = seconds(lambda: viscnb.estimate_live(oils, temperatures, pressures), 7), seconds(loop, 2)
-    report("100,000 live-oil points: faster than pyResToolbox", theirs / ours, f"{ours:.3f} s; {theirs:.2f} s", 20)
+    report(
+        "Live oil at 100,000 points, against a loop over pyResToolbox",
+        theirs / ours,
+        f"{ours:.3f} s; {theirs:.2f} s",
+        20,
+    )

@@ -125,8 +125,8 @@ def panels():
             times_ms.append(ours_ms)
             detail = f"{ours_ms:.0f} ms; {bare_ms:.0f} ms"
             report(f"{title}: relative to a bare widget", ours_ms / bare_ms, detail, at_most=7)
-        took("A control's change, to the redrawn chart: the median panel", np.median(times_ms) / 1e3)
-        took("The slowest panel", max(times_ms) / 1e3)
+        took("Redraw a typical panel", np.median(times_ms) / 1e3)
+        took("Redraw the slowest panel", max(times_ms) / 1e3)
         _medians_ms(page, "Workbench, Line")
         redraws = page.evaluate(DRAG, page.locator(".subject").element_handle())
         report("Redraws after 100 slider steps at once", redraws, "", at_most=3, unit="")

@@ -22,5 +22,5 @@ def pdf():
             rounds = [[seconds(work, 1) for work in works] for _ in range(5)]
             ours, peer = map(min, zip(*rounds, strict=True))
             kind = f"{document.__name__} {write.__name__}".replace("_", " ")
-            work = f"A PDF, {kind}: time relative to pdfplumber"
+            work = f"Reading a PDF ({kind}), against pdfplumber"
             report(work, ours / peer, f"{ours:.2f} s; {peer:.2f} s", at_most=2)

@@ -57,6 +57,6 @@ def app():
     ours, stock = np.min(times, axis=0)
     for tab, most, our_s, stock_s in zip(("first", "second"), (1.25, 1.5), ours, stock, strict=True):
         detail = f"{our_s:.1f} s; {stock_s:.1f} s"
-        report(f"The app's {tab} tab: time relative to Voilà with one slider", our_s / stock_s, detail, at_most=most)
+        report(f"The workbench's {tab} tab, against Voilà with one slider", our_s / stock_s, detail, at_most=most)
     took("`viscnb app`, from the command to a chart", ours[0])
     took("A second tab", ours[1])

@@ -44,7 +44,12 @@ def _stations():
 
     ours = placing(route(1300))
     peer = seconds(lambda: march(d341(light), 0.86, **duty, route=route(1300)), 5)
-    report("Stations on 1,300 km, relative to a plain march", ours / peer, f"{ours:.3f} s; {peer:.3f} s", at_most=1)
+    report(
+        "Placing stations on 1,300 km, against a plain Python loop",
+        ours / peer,
+        f"{ours:.3f} s; {peer:.3f} s",
+        at_most=1,
+    )
     longer = placing(route(5200))
     report("  time for four times the length", longer / ours, f"{longer:.2f} s", at_most=4.8)
 
@@ -57,7 +62,7 @@ def line():
     alone = seconds(profile, 15)
     ours = seconds(lambda: viscnb.design_line(OILS, {"A": 1}, inlet_c=65, limit_bar=60, **LINE).profile, 15)
     detail = f"{1e3 * ours:.1f} ms; {1e3 * alone:.1f} ms"
-    report("design_line with its band, relative to line_profile", ours / alone, detail, at_most=10)
+    report("`design_line`, against `line_profile`", ours / alone, detail, at_most=10)
     _stations()
 
     shares, inlets = np.linspace(0, 30, 40), np.linspace(20, 80, 25)
@@ -65,7 +70,7 @@ def line():
     blends = [viscnb.estimate_blend(OILS, {"A": 100 - pct, "B": pct}, [20, 50]) for pct in shares]
     curves = [(d341(dict(zip((20, 50), blend["viscosity_cst"], strict=True))), blend["sg"][0]) for blend in blends]
     loop = seconds(lambda: [shoot(*oil, inlet_c=t, **LINE, rtol=rtol) for oil in curves for t in inlets], 1)
-    report("A map of 1,000 lines: faster than a loop", loop / ours, f"{ours:.3f} s; {loop:.1f} s", 50)
+    report("A map of 1,000 lines, against a loop over SciPy's solver", loop / ours, f"{ours:.3f} s; {loop:.1f} s", 50)
 
     def hilly(points):
         km = np.linspace(0, 40, points)

@@ -20,8 +20,8 @@ def waits():
         "Read a full assay from a workbook": lambda: viscnb.read_samples(workbook),
         "Read a 21-page assay from a PDF": lambda: viscnb.read_samples(pdf),
         "Estimate two oils": lambda: viscnb.estimate(OILS, [10, 40]),
-        "A line's profile, with its band": lambda: viscnb.line_profile(OILS, shares, **line),
-        "Its largest flow": lambda: viscnb.largest_flow(OILS, shares, limit_bar=60, **any_flow),
+        "A line's profile, with its interval": lambda: viscnb.line_profile(OILS, shares, **line),
+        "A line's largest flow": lambda: viscnb.largest_flow(OILS, shares, limit_bar=60, **any_flow),
         "Stations for a 300 km line": lambda: viscnb.design_line(OILS, shares, stations="auto", **long_line),
     }
     for work, call in calls.items():

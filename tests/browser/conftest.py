@@ -1,12 +1,10 @@
 """`viscnb app` and `viscnb lab` on loopback, and the system's Chromium."""
 
 import os
-import subprocess
-import sys
-import uuid
+from functools import partial
 
 import pytest
-from driving import SCREEN, chart, chromium_path, free_port, launch, running_app, stop, wait_for_port
+from driving import SCREEN, chart, chromium_path, launch, run_notebook, running_app, running_lab
 from playwright.sync_api import expect, sync_playwright
 
 expect.set_options(timeout=60_000)
@@ -56,37 +54,17 @@ def open_tab(context, address):
 
 @pytest.fixture(scope="session")
 def server(tmp_path_factory):
-    home = tmp_path_factory.mktemp("lab")
-    port = free_port()
-    token, url = uuid.uuid4().hex, f"http://127.0.0.1:{port}"
-    command = [sys.executable, "-m", "viscnb", "lab", str(home / "my notebooks"), "--no-browser", "--ip=127.0.0.1"]
-    command += [f"--port={port}", f"--IdentityProvider.token={token}", "--LabApp.expose_app_in_browser=True"]
-    private = {f"JUPYTER_{name}_DIR": str(home / name) for name in ("CONFIG", "DATA", "RUNTIME")}
-    with (home / "log").open("w") as log:
-        process = subprocess.Popen(command, env=os.environ | private, stdout=log, stderr=log)
-    try:
-        wait_for_port(port, process)
-        yield url, token
-    finally:
-        stop(process)
+    with running_lab(tmp_path_factory.mktemp("lab")) as address_and_token:
+        yield address_and_token
 
 
 @pytest.fixture
 def lab(browser, server):
     """Opens a notebook at 1366×768, runs all its cells, and returns the page."""
-    url, token = server
+    url, _ = server
     context = browser.new_context(viewport=SCREEN)
     page = context.new_page()
-
-    def run(name=None):
-        where = f"/lab/workspaces/{uuid.uuid4().hex}/tree/{name}.ipynb" if name else "/"
-        page.goto(f"{url}{where}?token={token}")
-        current = "window.jupyterapp?.shell.currentWidget?.sessionContext"
-        page.wait_for_function(f"() => {current}?.session?.kernel?.status === 'idle'", timeout=90_000)
-        page.evaluate("() => window.jupyterapp.commands.execute('notebook:run-all-cells')")
-        return page
-
-    yield run
+    yield partial(run_notebook, page, server)
     if page.url.startswith(url):
         page.evaluate("() => window.jupyterapp.serviceManager.sessions.shutdownAll()")
     context.close()

@@ -75,3 +75,12 @@ def test_the_workbench_uploads_and_downloads_here_too(lab):
     expect(panel).to_contain_text("Ignored columns: '$a$ <i>x</i>'")
     expect(panel.locator("mjx-container, .widget-html i")).to_have_count(0)
     assert b"Mine,20,75," in download(panel, "CSV")
+
+
+def test_a_cell_can_call_the_command_though_the_environment_was_not_activated(lab):
+    page = lab()
+    expect(page.locator(".jp-OutputArea table")).to_contain_text("gravity alone")
+    page.evaluate("() => window.jupyterapp.commands.execute('notebook:insert-cell-below')")
+    page.locator(".jp-Cell.jp-mod-active .cm-content").fill("!viscnb run --list 05")
+    page.keyboard.press("Shift+Enter")
+    expect(page.locator(".jp-OutputArea").filter(has_text="05_iraqi_crudes: ")).to_contain_text("target_c")
