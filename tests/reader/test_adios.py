@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from viscnb import InputError
+from viscnb import InputError, read_samples
 from viscnb.reader.adios import read_records, sub_samples
 
 
@@ -116,3 +116,12 @@ def test_every_spelling_that_noaas_library_takes(quantity, ours, target):
         for spelling in [] if "Saybolt" in name or "API" in name else [name, *synonyms]:
             value = sub_samples._value({"value": 50, "unit": spelling}, getattr(sub_samples, ours))
             assert value == pytest.approx(nucos.convert(quantity, spelling, target, 50), rel=1e-6), spelling
+
+
+@pytest.mark.filterwarnings("ignore::viscnb.SheetWarning")
+@pytest.mark.parametrize(("unit", "value", "kpa"), [("psi", 7, 48.26), ("bar", 0.41, 41), ("1", 7, np.nan)])
+def test_a_reid_vapour_pressure(tmp_path, unit, value, kpa):
+    stated = [{"name": "Reid Vapor Pressure", "measurement": {"value": value, "unit": unit}}]
+    expected = pytest.approx(kpa, abs=0.01, nan_ok=True)
+    assert record_with(tmp_path, industry_properties=stated)["rvp_kpa"] == expected
+    assert read_samples(tmp_path / "a.json").iloc[0].get("rvp_kpa", np.nan) == expected

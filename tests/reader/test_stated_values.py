@@ -21,6 +21,7 @@ def read(text, **options):
         "Property,Oil A,Oil B\nViscosity at 40 °C (cSt),28.8–35.2,90-110\nSG,0.87,0.88",
         "Viscosity at 40 °C (cSt),28.8 - 35.2,90 - 110\nSG,0.87,0.88",
         "Oil,ISO VG\nA,32\nB,VG 100",
+        "ISO VG,32,100\nSG,0.87,0.88",
     ],
 )
 def test_a_range_or_a_grade_gives_its_middle_and_its_width(text):
@@ -118,3 +119,98 @@ def test_viscnb_asks_which_of_several_sheets_of_oils_to_read():
     book.save(content := io.BytesIO())
     with pytest.raises(InputError, match="Results"):
         read_samples(content.getvalue())
+
+
+@pytest.mark.parametrize(
+    ("label", "value"),
+    [("Pour point °F (°C)", "-15 (-26)"), ("Pour point °C/°F", "-26/-15"), ("Pour point °F/°C", "-15 / -26"),
+     ("Pour point", "-26 °C / -15 °F"), ("Pour point (°F)", "-26°C (-15°F)")],
+)  # fmt: skip
+def test_a_pour_point_in_both_scales(label, value):
+    for text in (f"Oil,API,{label}\nTern,35,{value}", f"Name,Tern\nAPI gravity,35\n{label},{value}"):
+        assert read(text)["pour_point_c"].tolist() == [-26]
+
+
+def test_an_upper_and_a_lower_pour_point_are_not_two_scales_by_chance():
+    assert read("Oil,Pour point (°C)\nTern,+10/-12")["pour_point_c"].tolist() == [10]  # 10 °F is -12 °C
+
+
+@pytest.mark.parametrize(
+    ("label", "value"),
+    [("Density (lb/gal)", 7.254), ("Density at 60 °F", 0.8692), ("Density at 60 °F", 869.2), ("SG", "0.86 - 0.88")],
+)
+def test_other_ways_to_give_a_density(label, value):
+    for text in (f"Oil,KV40 (cSt),{label}\nTern,32,{value}", f"Name,Tern\nKV40 (cSt),32\n{label},{value}"):
+        table = read(text)
+        assert table["sg"].tolist() == pytest.approx([0.87], abs=2e-4)
+        assert any(label in remark for remark in table.attrs["report"])
+
+
+@pytest.mark.parametrize(("unit", "value"), [("kg/m3", "0.860"), ("g/cm3", "860")])
+def test_a_density_in_the_wrong_unit_costs_only_itself(unit, value):
+    label = f"Density at 15 °C ({unit})"
+    for text in (f"Oil,KV40 (cSt),{label}\nTern,32,{value}", f"Name,Tern\nKV40 (cSt),32\n{label},{value}"):
+        oil = read(text).dropna(axis=1).iloc[0]
+        assert (oil["viscosity_cst"], "sg" in oil, "is not used" in oil["notes"]) == (32, False, True)
+
+
+@pytest.mark.parametrize(
+    "labels",
+    [
+        "Produit;Viscosité cinématique à 40 °C (mm²/s);Masse volumique à 15 °C (kg/m³);Point d'écoulement (°C)",
+        "Producto;Viscosidad a 40 °C (cSt);Densidad a 15 °C (kg/m3);Punto de fluidez (°C)",
+        "Produkt;Kinematische Viskosität bei 40 °C (mm²/s);Dichte bei 15 °C (kg/m³);Stockpunkt (°C)",
+    ],
+)
+def test_other_languages(labels):
+    values = "Tern;32,5;869,6;-30"
+    for text in (f"{labels}\n{values}", "\n".join(map("{};{}".format, labels.split(";"), values.split(";")))):
+        assert read(text).round(2).to_numpy().tolist() == [["Tern", 0.87, -30, 40, 32.5]]
+
+
+@pytest.mark.parametrize("header", ["ISO VG,", "Grade,", "Property,Method"])
+def test_grades_as_bare_numbers_name_the_oils(header):
+    table = read(f"{header},32,46\nViscosity at 40 °C (cSt),D445,31,45\nSG,D4052,0.87,0.88")
+    assert table[["sample", "viscosity_cst"]].to_numpy().tolist() == [["32", 31], ["46", 45]]
+
+
+@pytest.mark.parametrize(
+    ("columns", "values", "cst"), [("Range,Typical", "28.8-35.2,31", 31), ("Spec", "28.8-35.2", 32)]
+)
+def test_a_typical_value_goes_before_a_range(columns, values, cst):
+    table = read(f"Name,Tern\nTest,Unit,{columns}\nViscosity at 40 °C,cSt,{values}")
+    assert table[["sample", "viscosity_cst"]].to_numpy().tolist() == [["Tern", cst]]
+
+
+@pytest.mark.parametrize(
+    "other",
+    ["Residue viscosity at 100 °C (cP)", "Pour point 370+ (°C)", "Weathered viscosity at 15 °C (cP)",
+     "Gas oil viscosity at 15 °C (cP)"],
+)  # fmt: skip
+def test_a_value_of_a_cut_or_of_weathered_oil_is_not_mixed_with_the_oils_own(other):
+    own = "Viscosity at 15 °C (cP)"
+    for text in (f"Oil,{own},{other}\nTern,12,40", f"Name,Tern\n{own},12\n{other},40"):
+        assert read(text).to_numpy().tolist() == [["Tern", 15, 12]]
+
+
+def test_a_product_in_the_only_label_is_the_oil_itself():
+    assert read("Tank,API,Diesel viscosity at 40 °C (cSt)\nT1,35,3")["viscosity_cst"].tolist() == [3]
+
+
+def test_a_section_on_the_weathered_oil_is_left_out():
+    table = read("Name,Tern\nFresh oil\nViscosity at 15 °C (cP),12\nWeathered oil (20 %)\nViscosity at 15 °C (cP),340")
+    assert table["viscosity_cp"].tolist() == [12]
+    assert "Weathered oil (20 %)" in table.attrs["report"][-1]
+
+
+@pytest.mark.parametrize("on_error", ["raise", "skip"])
+def test_skipping_is_no_cure_for_a_column_in_the_wrong_unit(on_error):
+    with pytest.raises(InputError, match="check their heading") as refusal:
+        read("Oil,Viscosity at 100 °F (SUS)\nA,4.1\nB,12\nC,68", on_error=on_error)  # these are cSt
+    assert "skip" not in str(refusal.value)
+
+
+def test_a_sentence_is_never_a_header_even_when_bad_rows_are_skipped():
+    sentence = "Its viscosity at 40 °C (cSt) is stable over a long life in most pumps"
+    table = read(f"Product,{sentence}\nCode,27092\nColour,amber\nViscosity at 100 °C (cSt),5.4", on_error="skip")
+    assert table["viscosity_cst"].tolist() == [5.4]

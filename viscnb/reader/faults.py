@@ -44,17 +44,29 @@ class Faults:
             cells = [results.cell(index) for index in np.flatnonzero(bad).tolist()]
             self.messages += [f"Could not use {results.heading.label!r} in {listed('cell', cells)}."] if cells else []
             return
+        count = 0 if is_text else int(bad.sum())
+        filled = int((results.written != "").sum()) if count > 1 else 0
         for index in np.flatnonzero(bad).tolist():
-            entry = int(results.entries[index])
-            message = serious("{place}: {why}", place=results.where(index), why=why(index) if callable(why) else why)
+            entry, message = int(results.entries[index]), _about(results, index, why)
+            if count < filled < 2 * count and entry not in found.minor:
+                # The few possible values are probably in the same wrong unit, so skipping the others is no cure.
+                raise Question(serious("{fault} Most values there are bad, so check their heading.", fault=message))
             if found.lines is not None and not (is_text and found.forgiving):
                 self.in_line(found.lines[entry], message)
                 continue
             if not (is_text or entry in found.minor):
                 self._raise_unless_skipping(message)
-            self.messages.append(serious("Left out {fault}", fault=message))
-            if results.heading.role not in NOT_USED_IN_ESTIMATES:
-                found.note(entry, f"{results.heading.label} {results.text(index)!r} is not used.")
+            self._leave_out(found, results, index, message)
+
+    def leave_out(self, found: Findings, results: RawValues, bad: Array, why: str) -> None:
+        """Faults that cost only their own values, in any layout."""
+        for index in np.flatnonzero(bad).tolist():
+            self._leave_out(found, results, index, _about(results, index, why))
+
+    def _leave_out(self, found: Findings, results: RawValues, index: int, message: str) -> None:
+        self.messages.append(serious("Left out {fault}", fault=message))
+        if results.heading.role not in NOT_USED_IN_ESTIMATES:
+            found.note(int(results.entries[index]), f"{results.heading.label} {results.text(index)!r} is not used.")
 
     def _raise_unless_skipping(self, message: str, *asks: Ask) -> None:
         if not self.can_skip:
@@ -69,3 +81,7 @@ class Faults:
             lines = f" The lines left out are {', '.join(map(str, sorted(self.lines)))}." if self.lines else ""
             report.append(lost(f"Left out {len(self.messages) - _MOST_EXPLAINED} more.{lines}"))
         return report
+
+
+def _about(results: RawValues, index: int, why: str | Callable[[int], str]) -> str:
+    return serious("{place}: {why}", place=results.where(index), why=why(index) if callable(why) else why)

@@ -17,11 +17,20 @@ from viscnb.reader.unit_names import BY_SYMBOL, Unit, as_gauge, normalise, take_
 
 _BOILS = r"(vol|point|recovered|distilled|boiling point|distillation)"
 _CURVE = r"((?!vi[sz]|[kd]vis|dens)\w+ )?"  # as in 'TBP 50 %'
+_FOREIGN_NAMES = r"produit|producto|produkt(name)?|huile|aceite|crudo|öl|nom|nombre|bezeichnung"
+# What a report writes before an oil's name, with the surest first.
+NAME_LABELS = (
+    r"((crude|oil|sample|product|fluid|grade|stream|assay) )*name( of \w+)?",
+    r"(traded )?crude( oil)?|oil|grade|sample( description)?",
+    r"product|fluid|material|stream|(sample|lab) (id|no|number|code)",
+    _FOREIGN_NAMES,
+)
 # The first match names the property. Patterns see the heading without its units and stated temperature.
 _ROLES = {
     "unit": r"^(\w+ )?(units?|uom)( of measure\w*)?$",
     "kind": r"^((oil|sample|product) )?(kind|type)$",
-    "sample": r"^((crude|oil|sample|product|fluid|specimen|material|stream|blend) ?)+(name|description)?$|^name$",
+    "sample": r"^((crude|oil|sample|product|fluid|specimen|material|stream|blend) ?)+(name|description)?$|^name$"
+    rf"|^({_FOREIGN_NAMES})$",
     "label": r"^((crude|oil|sample|lab|product|well|tank|batch) ?)*(id|no|nr|number|code|ref|label|identifier|#)$"
     r"|^(well|tank|field|cut|fraction|batch|grade|description|sample point|probe|muestra|échantillon)( name)?$",
     "pour_point_c": r"\bpour|^pp$|point d [ée]coulement|stockpunkt|flie(ß|ss)punkt|vloeipunt"
@@ -37,7 +46,7 @@ _ROLES = {
     "resins_pct": r"\bresin",
     "asphaltenes_pct": r"\basphaltene|\basph\w* c7",
     "api": r"\bapi\b",
-    "viscosity": r"vi[sz][ck]|^[kd]?vis(?![a-z])|^(kv|dv|nu|mu|eta|ν|μ|η)(?![a-z])|^(kinematic|dynamic)$"
+    "viscosity": r"vi[sz][ck]|zähigkeit|^[kd]?vis(?![a-z])|^(kv|dv|nu|mu|eta|ν|μ|η)(?![a-z])|^(kinematic|dynamic)$"
     r"|^k v$|^[kc]in[eé]m[aá]ti\w+$",
     "sg": r"^s ?g(?![a-z])|\bsg\b|\bsp(ec|ecific)? ?gr|\brel(ative)? (dens|dichte)|^densi\w+ relativ"
     r"|^gravedad espec|^gravity specific",
@@ -57,6 +66,7 @@ _LIVE_ROLES = {
 }
 _BASIS = re.compile(r"\b(?:(g)au?ge|(a)bs(?:olute)?)\b")
 OF_A_CUT = "a cut"
+OF_A_RESIDUE = "a residue"
 COLD_OR_HIGH_SHEAR = "a cold-start or high-shear test"
 # What a label may describe instead of the oil as it is.
 _SUBJECTS = {
@@ -65,6 +75,12 @@ _SUBJECTS = {
     "an oil after a test": r"\b(after|nach|apr[eè]s|despu[eé]s)\b.*(shear|scher|cisaill|ciza|ag(e)?ing|cycle|krl|oxid)"
     r"|shear stab|\b(sheared|krl)\b",
     COLD_OR_HIGH_SHEAR: r"\b(ccs|mrv|ht ?/? ?hs|cold crank\w*|mini.?rotary|borderline pump\w*)\b",
+}
+# These words may instead name the only oil on a sheet, so `layouts/context.py` decides.
+_POSSIBLE_SUBJECTS = {
+    OF_A_RESIDUE: r"\b(resid(ue|uum)?|bottoms)\b|\b[3-7]\d\d ?\+",
+    "a product of the crude": r"\b(naphtha|keros[ei]ne|diesel|gas ?oil|[lh]?vgo)\b",
+    "weathered oil": r"\b(weather|evaporat)",
 }
 # Words that turn a known quantity into something else, and words that may.
 SOMETHING_ELSE = re.compile(
@@ -104,7 +120,12 @@ MEASURES = {
 }
 # A fault in one of these costs only that value, since an estimate from readings is the same without them.
 OPTIONAL_ROLES = ("rvp_kpa", "viscosity_index", "iso_grade")
+GRAVITIES = ("sg", "api", "density", "gravity")
+CONDITIONS = ("temperature_c", "pressure_bar")  # these say how a reading was taken, and are of no use alone
 _WITHOUT_UNIT = ("sg", "api", "gas_sg")
+_BESIDE_A_UNIT = re.compile(r"\b(at|in|units?|text|api|sg|deg|degrees?)\b|60/60|[\W_]")
+_METHOD = re.compile(r"(astm|iso|ip|en|din|gost|uop|nf)\b.*|d ?-?\d{2,4}\w?|calc\w*\.?")
+_LONGEST_REMARK = 5  # words in a label such as 'Viscosity (not corrected)'. With more, a verb makes it a sentence.
 _HOTTEST_GRAVITY_C = 60
 _COLDEST_TEST_C = -70  # below it, a minus sign is more likely a dash
 _WATER_KG_M3 = {4: 999.972, 15: 999.102, 16: 999.016, 20: 998.207, 25: 997.048}
@@ -125,6 +146,8 @@ class Heading:
     water_kg_m3: float | None = None  # for a gravity not at 60/60 °F
     resembles: str | None = None  # the role that some other word in it makes doubtful
     describes: str = ""  # what the label is about, if not the oil itself. Its role is then None.
+    may_describe: str = ""  # the same, where only the rest of the sheet can settle it
+    names_two_units: bool = False
     problem: str = ""
     fixes: tuple[str, ...] = ()  # headings that would settle the problem
     remark: str = ""
@@ -151,9 +174,12 @@ class Glossary:
 
     renames: Mapping[str, str | None] = field(default_factory=dict)
     units: Mapping[str, str] = field(default_factory=dict)
+    of_something_else: frozenset[str] = frozenset()  # labels whose `may_describe` turned out to be true
 
     def read(self, label: str, *parts: str) -> Heading:
         """A heading. The caller may have named it in full, or by one of its `parts`."""
+        for text in self.of_something_else.intersection((label, *parts)):
+            return Heading(label, describes=interpret(text).may_describe)
         if not self.renames and not self.units:
             return interpret(label)
         keys = [normalise(text) for text in (label, *parts)]
@@ -195,6 +221,8 @@ def interpret(label: str, stated_unit: str = "") -> Heading:
     ratio = _RATIO.search(text)
     hyphenated = re.search(r"[a-z]-\d", text) is not None
     at_c, units, words = _parts(text.replace(ratio[0], " ") if ratio else text, stated)
+    if is_sentence(text) and len(words.split()) > _LONGEST_REMARK:
+        return Heading(label, words=words)
     if not stated and re.fullmatch("[cfk]", text):
         return Heading(label)  # as likely carbon, a factor or Watson's K as a temperature
     live = _about_gas_or_pressure(label, words, units, unit_is_stated=bool(stated))
@@ -203,14 +231,15 @@ def interpret(label: str, stated_unit: str = "") -> Heading:
     role = _role(words, units, at_c, normalise(label))
     fitting = [unit for unit in units if unit.measures in MEASURES.get(role or "", ())]
     heading = Heading(label, role, fitting[0] if fitting else None, at_c, words=words)
-    subject = subject_of(text) if heading.numeric and role not in ("yield_300c_pct", "tb_c", "temperature_c") else ""
-    if subject:
-        return Heading(label, at_c=at_c, words=words, describes=subject)
+    if heading.numeric and role not in ("yield_300c_pct", "tb_c", "temperature_c"):
+        if subject_of(text):
+            return Heading(label, at_c=at_c, words=words, describes=subject_of(text))
+        heading = replace(heading, may_describe=_first_match(_POSSIBLE_SUBJECTS, text))
     look_alike = _look_alike(heading, text, units)
     if look_alike:
         return look_alike
     if len(fitting) > 1:
-        return replace(heading, problem="names two units. Keep one")
+        return replace(heading, problem="names two units. Keep one", names_two_units=True)
     if role in MEASURES and _SCALE_FACTOR.search(normalise(label)):
         return replace(heading, problem="has a scale factor. Give the values in a plain unit")
     if role == "viscosity":
@@ -228,8 +257,39 @@ def subject_of(text: str) -> str:
     >>> subject_of("Pour point of the 370 °C+ residue"), subject_of("Base oil viscosity"), subject_of("Pour point")
     ('a cut', 'a base oil', '')
     """
-    named = (subject for subject, pattern in _SUBJECTS.items() if re.search(pattern, normalise(text)))
-    return OF_A_CUT if names_a_cut(text) else next(named, "")
+    return OF_A_CUT if names_a_cut(text) else _first_match(_SUBJECTS, normalise(text))
+
+
+def is_sentence(text: str) -> bool:
+    """Whether a text reads as prose, and not as a label."""
+    return re.search(r"\b(is|was|were|are|has|have|may|should|not|see|too)\b", normalise(text)) is not None
+
+
+def is_method(text: str) -> bool:
+    """Whether a cell names a test method, such as 'ASTM D445'."""
+    return _METHOD.fullmatch(normalise(text)) is not None
+
+
+def has_words(text: str) -> bool:
+    """Whether a text holds more than punctuation and the small words that go with a unit."""
+    return bool(_BESIDE_A_UNIT.sub("", text.lower()))
+
+
+@lru_cache(maxsize=4096)
+def is_unit_or_temperature(text: str) -> bool:
+    """Whether a cell holds only a unit or a temperature, which complete a label."""
+    at_c, rest = take_condition(normalise(text))
+    units, rest = take_units(rest)
+    return not has_words(rest) and bool(units or at_c is not None or re.search("api|sg|60 ?/ ?60", rest))
+
+
+def is_temperature(text: str) -> bool:
+    """Whether a cell is only a temperature, as the headers of a wide sheet often are."""
+    return is_unit_or_temperature(text) and interpret(text).at_c is not None and interpret(text).role is None
+
+
+def _first_match(patterns: Mapping[str, str], text: str) -> str:
+    return next((name for name, pattern in patterns.items() if re.search(pattern, text)), "")
 
 
 def _look_alike(heading: Heading, text: str, units: Sequence[Unit]) -> Heading | None:
@@ -326,7 +386,7 @@ def _one_scale(text: str) -> str:
 
 
 def _role(words: str, units: Sequence[Unit], at_c: float | None, text: str) -> str | None:
-    role = next((role for role, pattern in _ROLES.items() if re.search(pattern, words)), None)
+    role = _first_match(_ROLES, words) or None
     if words.isdigit() and not re.search("%|pct|per ?cent", text):
         role = None  # a bare 10 or 50 is no boiling point
     if at_c is None and re.fullmatch(r"[\d.,]+ ?[a-z][^ ]*", text) and re.fullmatch(r"[\d ]+", words):

@@ -1,6 +1,7 @@
-"""Results as numbers in viscnb's units. A unit is read from the heading or the cells, never guessed."""
+"""Results as numbers in viscnb's units. A unit comes from the heading or the cells."""
 
 from dataclasses import dataclass, field
+from itertools import product
 
 import numpy as np
 
@@ -10,12 +11,14 @@ from viscnb.quantities import QUANTITIES, Array
 from viscnb.reader.faults import Faults
 from viscnb.reader.grid import Percent, listed
 from viscnb.reader.headings import MEASURES, OPTIONAL_ROLES
-from viscnb.reader.numbers import AmbiguousMark, Numbers, decimal_mark, looks_numeric, parse, take_both_scales
+from viscnb.reader.numbers import AmbiguousMark, Numbers, decimal_mark, in_both_scales, looks_numeric, parse
 from viscnb.reader.questions import Ask, Question, advice, ask_meaning
 from viscnb.reader.remarks import lost, serious
 from viscnb.reader.results import NOT_USED_IN_ESTIMATES, Findings, RawValues
-from viscnb.reader.unit_names import PERCENT, UNITS, Unit, as_gauge, normalise, take_units
+from viscnb.reader.unit_names import BY_SYMBOL, CELSIUS, UNITS, Unit, as_gauge, normalise, take_units
 
+_METRIC_DENSITIES = (BY_SYMBOL["kg/m³"], BY_SYMBOL["g/cm³"])
+_WIDEST_RANGE_PCT = {"viscosity": 100, "density": 2, "sg": 2, "api": 8}  # from the middle to either end
 _ASK_MARK = Ask("Which is the decimal mark?", {"A point, as in 1.25": {"decimal": "."}, "A comma": {"decimal": ","}})
 
 
@@ -85,7 +88,7 @@ class Converter:
         in_code = f"To leave it out, {advice('columns', {label: None})}."
         if fixes:
             message += f" Write {' or '.join(map(repr, fixes))}."
-            in_code = f"Or {advice('columns', {label: fixes[0]})}."
+            in_code = f"If the first is right, you can instead {advice('columns', {label: fixes[0]})}."
         question = Question(message, [ask_meaning(label, fixes)], in_code)
         if not self.found.forgiving and results.heading.role not in OPTIONAL_ROLES:
             raise question
@@ -102,13 +105,12 @@ class Converter:
             return None  # a name, such as 'VG 32', which `Samples` looks up
         delimiter = results.grid.delimiter if results.grid is not None else ""
         numbers = parse(cells, self.decimal or decimal_mark(cells, self._marks, delimiter))
-        has_both_scales = heading.role == "pour_point_c" and take_both_scales(cells, numbers)
         values = self._plain_values(results, numbers)
         if np.isnan(numbers.values).all():
             return None
-        if has_both_scales:
-            return Measured(results, {"temperature": values}, np.full(len(values), np.nan))
-        if heading.problem:
+        sure = {index: value.unit for index, value in numbers.special.items() if value.is_unit_sure}
+        filled = ~np.isnan(numbers.values) & ~cells.rows(sure)
+        if heading.problem and (filled.any() or not heading.names_two_units):
             self.refuse(results, heading.problem, heading.fixes)
             return None
         at_c, range_pct = np.full((2, len(cells.distinct)), np.nan)
@@ -116,7 +118,14 @@ class Converter:
             at_c[index], range_pct[index] = value.at_c, value.range_pct
         if heading.role not in MEASURES:
             return Measured(results, {"": values}, at_c[cells.codes])
-        units = self._units(results, numbers, ~np.isnan(numbers.values))
+        units = self._units(results, numbers, filled)
+        if heading.role == "density":
+            units = self._density_units(results, values, units)
+        for unit in filter(None, set(sure.values())):
+            units[unit] = units.get(unit, False) | cells.rows(sure)
+        if units:
+            bare = filled & ~np.any(list(units.values()), axis=0)
+            self._reject(results, bare, "this value has no unit, and others do. Add it.")
         if not units:
             if heading.role in OPTIONAL_ROLES:
                 self.report.append(f"{heading.label!r} is not used, because it has no unit that viscnb knows.")
@@ -147,7 +156,7 @@ class Converter:
         raise Question(
             f"{results.where()}: is {label!r} gauge or absolute? Write its unit as {symbol}(g) or {symbol}(a).",
             [Ask(f"Is {label!r} gauge or absolute?", answers)],
-            in_code=f"Or {advice('units', answers['Gauge']['units'])}.",
+            in_code=f"If it is gauge, you can instead {advice('units', answers['Gauge']['units'])}.",
         )
 
     def _plain_values(self, results: RawValues, numbers: Numbers) -> Array:
@@ -158,15 +167,22 @@ class Converter:
             if isinstance(cell, Percent) and "share" not in MEASURES.get(heading.role or "", ()):
                 numbers.values[cells.codes == index] = cell.fraction
                 del numbers.special[index]
-            elif (value.paired and heading.role != "pour_point_c") or (
-                value.range_pct > 0 and heading.role != "viscosity"
-            ):
+            elif heading.role == "pour_point_c":
+                if heading.names_two_units and (both := in_both_scales(str(cell))):  # and not an upper and a lower one
+                    numbers.values[cells.codes == index], numbers.special[index] = both.number, both
+            elif value.paired or (value.unit is CELSIUS and value.is_unit_sure):
                 numbers.unreadable[index] = ValueError("is not a number, but two.")
+            if value.range_pct > _WIDEST_RANGE_PCT.get(heading.role or "", 0):
+                numbers.unreadable[index] = ValueError("is a range that is too wide to use.")
+            elif value.range_pct > 0:
+                self.report.append(f"{heading.label!r} is given as a range, and its middle is used.")
         for index, error in numbers.unreadable.items():
             if isinstance(error, AmbiguousMark) and heading.role not in OPTIONAL_ROLES:
                 first = int(np.argmax(cells.codes == index))
                 message = f"{results.where(first)}: {results.text(first)!r} {error}"
-                raise Question(message, [_ASK_MARK], in_code="State the decimal mark: decimal=',' or --decimal.")
+                raise Question(
+                    message, [_ASK_MARK], in_code="If the decimal mark is a comma, pass decimal=',' or --decimal."
+                )
         unreadable = cells.rows(numbers.unreadable)
         numbers.values[unreadable] = np.nan
 
@@ -199,9 +215,6 @@ class Converter:
     def _units(self, results: RawValues, numbers: Numbers, filled: Array) -> dict[Unit, Array]:
         """The results in each unit, from the cells, the unit beside them, or the heading."""
         heading, cells = results.heading, results.cells
-        # A percent format says how the number is stored, whatever the heading says.
-        formatted = cells.rows(index for index in numbers.special if isinstance(cells.distinct[index], Percent))
-        filled = filled & ~formatted
         units = self._units_beside(results, filled)
         for unit in {value.unit for value in numbers.special.values() if value.unit}:
             rows = cells.rows(index for index, value in numbers.special.items() if value.unit == unit)
@@ -213,14 +226,22 @@ class Converter:
                 message = f"the unit {unit.symbol} does not match the header. Correct one of them."
                 self._reject(results, rows, message)
                 filled = filled & ~units.pop(unit)
-        if heading.unit:
-            units = {heading.unit: filled}
-        if formatted.any():
-            units[PERCENT] = units.get(PERCENT, False) | formatted
-        if units:
-            bare = filled & ~np.any(list(units.values()), axis=0)
-            self._reject(results, bare, "this value has no unit, and others do. Add it.")
-        return units
+        return {heading.unit: filled} if heading.unit else units
+
+    def _density_units(self, results: RawValues, values: Array, stated: dict[Unit, Array]) -> dict[Unit, Array]:
+        """An oil's density in kg/m³ cannot be mistaken for one in g/cm³, so its size shows a missing or wrong unit."""
+        by_size = {unit: (unit.convert(values) > 600) & (unit.convert(values) < 1100) for unit in _METRIC_DENSITIES}
+        by_size = {unit: rows for unit, rows in by_size.items() if rows.any()}
+        if by_size and not stated and not (results.units is not None and set(results.units) - {"", "-"}):
+            symbols = " or ".join(unit.symbol for unit in by_size)
+            self.report.append(f"{results.heading.label!r} has no unit. From its size, it is read as {symbols}.")
+            return by_size
+        for (unit, rows), (other, fits) in product(stated.items(), by_size.items()):
+            slips = rows & fits & QUANTITIES["density_kg_m3"].impossible(unit.convert(values))
+            why = f"no oil has this density in {unit.symbol}. If it is in {other.symbol}, correct the unit."
+            self.faults.leave_out(self.found, results, slips, why)
+            values[slips] = np.nan
+        return stated
 
     def _units_beside(self, results: RawValues, filled: Array) -> dict[Unit, Array]:
         units: dict[Unit, Array] = {}
@@ -277,5 +298,5 @@ def no_unit(unitless: list[RawValues]) -> Question:
         f"{unitless[0].where()}: no unit for {asked}. State it in the header, as in {headers}. "
         "Values in any other unit must be converted first.",
         asks,
-        in_code=f"To state it without editing, {advice('units', example)}.",
+        in_code=f"If that example is right, you can instead {advice('units', example)}.",
     )

@@ -26,8 +26,8 @@ _PREFERENCE = (
     r"product|fluid|material|stream",
 )
 _KINDS = {"crude": r"crude|condensate", "fraction": r"fraction|\bcut\b|distillate|naphtha|kerosene|jet|diesel|gas ?oil"}
-EVAPORATED = re.compile(r"weather|evap|portion|topped")
-_WEATHERED = re.compile(r"[\d.,]* ?%? ?(weathered|evaporated|topped|emulsi\w+)( \S+){0,3}", re.IGNORECASE)
+EVAPORATED = re.compile(r"weather|evap|portion|topped|(mass|weight|volume) loss")
+WEATHERED = re.compile(r"[\d.,]* ?%? ?(weathered|evaporated|topped|emulsi\w+)( \S+){0,3}", re.IGNORECASE)
 _BATCH = re.compile(r"\b(batch|lot|cargo|parcel|field)\b")
 _ID = re.compile(r"\b(id|identifier|code|ref)\b|\b(sample|lab|oil) ?(id|no|nr|number|#)")
 _DATE = re.compile(r"\b(date|dated|sampled|received|year|datum)\b")
@@ -62,8 +62,8 @@ def identifies(label: str) -> bool:
 
 
 def states_weathering(values: Iterable[str]) -> bool:
-    """Whether some texts call an oil weathered, whatever their heading is."""
-    return any(_WEATHERED.fullmatch(text) for text in values)
+    """Whether some texts call an oil fresh or weathered, whatever their heading is."""
+    return any(WEATHERED.fullmatch(text) or text.lower() in ("fresh", "fresh oil") for text in values)
 
 
 def one_spelling(values: Array) -> Array:

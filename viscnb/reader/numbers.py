@@ -13,7 +13,7 @@ import pandas as pd
 from viscnb.physics.density import celsius
 from viscnb.quantities import Array
 from viscnb.reader.grid import Percent
-from viscnb.reader.unit_names import PERCENT, Unit, normalise, take_condition, take_units
+from viscnb.reader.unit_names import CELSIUS, PERCENT, Unit, normalise, take_condition, take_units
 
 _MISSING = re.compile(
     r"[-—?./*]*|#?n[./]?[admrt]\.?|nan|null|none|nil|missing|tbd|pending|not (measured|tested|determined|available)"
@@ -23,9 +23,11 @@ LIMIT = re.compile(r"^(max|min)(imum)?\b\.?:? ?(?=[-+]?\d)|(?<=\d) ?\(?(max|min)
 STARTS_NUMERIC = re.compile(r"""\s*(="|'|(?i:max|min)\w*\W*)?[<>≤≥=]{0,2}\s*(\(?[-+−–]\)?)?\s*[.,]?\d""")
 _CONDITION = re.compile(r"\(? ?(@|\bat\b) ?(?P<temperature>[^()]+)\)?$")
 _PAIR = re.compile(r"([-+]?\d+) ?/ ?([-+]?\d+)(?![\d/.,])(.*)")
-_BOTH_SCALES = re.compile(r"([-+]?\d+(?:\.\d+)?) ?°? ?[cf]? ?\(([-+]?\d+(?:\.\d+)?) ?°? ?[cf]?\)")
-# A dash also makes a boiling range, so `viscosity_ranges.py` first writes a viscosity's range as '28.8 … 35.2'.
-_RANGE = re.compile(r"(\d[\d.,]*) \.\.\. (\d.*)")
+_DEGREES = r"([-+]?\d+(?:\.\d+)?) ?°? ?[cf]?"
+_BOTH_SCALES = re.compile(rf"{_DEGREES} ?[(/] ?{_DEGREES}\)?")
+RANGE = re.compile(r"(\d[\d.,]*) ?(?:[-–—~]|to) ?(\d[\d.,]*(?: ?(?:cst|cp|mm|mpa|kg|g/).*)?)", re.IGNORECASE)
+# A dash also makes a boiling range, so `mark_ranges` first rewrites the range of a value as '28.8 … 35.2'.
+_MARKED_RANGE = re.compile(r"(\d[\d.,]*) \.\.\. (\d.*)")
 # A mark is surely decimal unless one to three digits stand before it and exactly three after.
 _SURE = r"{0}\d{{1,2}}(?![\d.,])|{0}\d{{4}}|(?<![\d.,])0?{0}\d|\d{{4}}{0}\d|{1}\d{{3}}{0}\d|{0}\d+[eE][-+]?\d"
 _EVIDENCE = {".": re.compile(_SURE.format(r"\.", "[, ']")), ",": re.compile(_SURE.format(",", "[. ']"))}
@@ -49,6 +51,7 @@ class Value:
     at_c: float = np.nan  # as in "3.41 cSt @ 100 °F"
     paired: bool = False  # the higher of two, as in "+3/-12"
     range_pct: float = np.nan  # for the middle of a range, how far away its ends are
+    is_unit_sure: bool = False  # whatever the heading says, as for a per cent format or a temperature in both scales
 
 
 @dataclass(frozen=True)
@@ -152,7 +155,7 @@ def _all_plain(cells: Cells, mark: str | None) -> Array | None:
 def parse_cell(cell: Any, mark: str | None) -> Value:
     """One cell. Raises `ValueError` with the end of a sentence about it."""
     if isinstance(cell, Percent):
-        return Value(round(100 * cell.fraction, 12), unit=PERCENT)
+        return Value(round(100 * cell.fraction, 12), unit=PERCENT, is_unit_sure=True)
     if type(cell) in (float, int):
         return Value(cell)
     if not isinstance(cell, str):
@@ -163,7 +166,7 @@ def parse_cell(cell: Any, mark: str | None) -> Value:
     text = re.sub(r"^\(\+\) ?", "", text)
     at_c, text = _take_test_temperature(text)
     text, is_limit = LIMIT.subn("", text)
-    ends = _RANGE.fullmatch(text.strip())
+    ends = _MARKED_RANGE.fullmatch(text.strip())
     if ends:
         low, high = _to_float(ends[1], mark), parse_cell(ends[2], mark)
         if not low <= high.number > 0:
@@ -173,6 +176,8 @@ def parse_cell(cell: Any, mark: str | None) -> Value:
     pair = _PAIR.fullmatch(text)
     if pair:
         text = f"{max(int(pair[1]), int(pair[2]))} {pair[3]}"
+    elif re.search("[(cf]", text) and (both := in_both_scales(text)):
+        return both
     match = _NUMBER.fullmatch(text.strip())
     if not match:
         raise ValueError(_NOT_A_NUMBER)
@@ -206,17 +211,17 @@ def rough_value(cell: Any) -> Value:
         return Value()
 
 
-def take_both_scales(cells: Cells, numbers: Numbers) -> bool:
-    """Where all temperatures are in both scales, as '0 (-18)' is, put them in °C. The numbers show which is which."""
-    if not np.isnan(numbers.values).all():
-        return False
-    for index in list(numbers.unreadable):
-        match = _BOTH_SCALES.fullmatch(normalise(str(cells.distinct[index])))
-        for in_c, in_f in permutations(map(float, match.groups())) if match else ():
-            if abs(celsius(in_f) - in_c) < 1:
-                numbers.values[cells.codes == index] = in_c
-                numbers.unreadable.pop(index, None)
-    return not np.isnan(numbers.values).all()
+def in_both_scales(text: str) -> Value | None:
+    """A temperature that is written in both °C and °F. The numbers themselves show which is which.
+
+    >>> in_both_scales("-25 (-32)").number, in_both_scales("-26/-15").number, in_both_scales("+3/-12")
+    (-32.0, -26.0, None)
+    """
+    match = _BOTH_SCALES.fullmatch(normalise(text))
+    for in_c, in_f in permutations(map(float, match.groups())) if match else ():
+        if abs(celsius(in_f) - in_c) < 1:
+            return Value(in_c, unit=CELSIUS, is_unit_sure=True)
+    return None
 
 
 def _take_test_temperature(text: str) -> tuple[float, str]:

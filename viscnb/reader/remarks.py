@@ -7,9 +7,9 @@ import numpy as np
 import pandas as pd
 
 from viscnb.notes import NoteText, warning
+from viscnb.reader.headings import GRAVITIES
 from viscnb.reader.results import Findings
 
-GRAVITIES = ("sg", "api", "density", "gravity")
 _USED_BY_A_METHOD = ("tb_c", "pour_point_c", "wax_pct", "yield_300c_pct")  # besides a viscosity and a gravity
 
 

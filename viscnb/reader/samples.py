@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from viscnb.notes import Amount, Note, NoteText, refusal
-from viscnb.physics.density import sg_from_density
+from viscnb.physics.density import celsius, sg_from_density
 from viscnb.physics.scales import scale_to_cst
 from viscnb.quantities import LIVE_OIL, PROPERTIES, Array
 from viscnb.reader.duplicate_readings import is_duplicate, side_by_side, without_duplicates
@@ -17,6 +17,7 @@ from viscnb.reader.names import name_oils
 from viscnb.reader.questions import advice
 from viscnb.reader.remarks import note_poorer_methods, serious, unread_viscosities
 from viscnb.reader.results import Findings, RawValues
+from viscnb.reader.unit_names import BY_SYMBOL
 from viscnb.reader.viscosity_ranges import ISO_TOLERANCE_PCT, iso_grades
 
 _STANDARD_C = 15.3  # between the two customary bases, 15 °C and 60 °F
@@ -110,6 +111,9 @@ class Samples:
         if not undated.any():
             return at_c
         sources = self._stating("temperature_c", results.temperatures)
+        if not sources and results.heading.unit is BY_SYMBOL["lb/gal"]:
+            self._converter.report.append(f"Read {results.heading.label!r} as measured at 60 °F, as is usual.")
+            return np.where(undated, celsius(60), at_c)
         if not sources and np.isnan(at_c).all():
             self._refuse_undated(results)
             return None
@@ -244,7 +248,6 @@ class Samples:
             return None
         if np.any(filled & (measured.range_pct > 0)):
             checked["viscosity_range_pct"] = np.asarray(measured.range_pct)
-            self._converter.report.append(f"{results.heading.label!r} is given as a range, and its middle is used.")
         kept = {name: values[filled] for name, values in ({"temperature_c": at_c} | conditions | checked).items()}
         return pd.DataFrame(kept, index=results.entries[filled])
 

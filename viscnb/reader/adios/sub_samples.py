@@ -52,6 +52,7 @@ _DENSITY = _spellings(
     ("lb/ft3, lbs/ft3, pound per cubic foot", 16.018463, 0),
     ("lb/gal, lbs/gal, pound per gallon", 119.82643, 0),
 )
+_PRESSURE = _spellings(("kPa", 1, 0), ("Pa", 1e-3, 0), ("mbar, hPa", 0.1, 0), ("bar", 100, 0), ("psi", 6.894757, 0))
 _SHARE = _spellings(
     ("%, percent, parts per hundred", 1, 0),
     ("fraction, fraction (decimal), 1, mass per mass", 100, 0),
@@ -124,6 +125,7 @@ class SubSample:
             "resins_pct": _value(self._get("SARA", "resins"), _SHARE),
             "asphaltenes_pct": _value(self._get("SARA", "asphaltenes"), _SHARE),
             "pour_point_c": self.pour_point_c,
+            "rvp_kpa": _value(self._named("industry_properties", "reid"), _PRESSURE) or np.nan,  # 0 is not measured
             "flash_point_c": _value(self._get("physical_properties", "flash_point", "measurement"), _TEMPERATURE),
             "aniline_point_c": _value(self._named("industry_properties", "aniline"), _TEMPERATURE),
             "smoke_point_mm": _value(self._named("industry_properties", "smoke"), _spellings(("mm", 1, 0))),

@@ -9,11 +9,12 @@ from math import inf
 from viscnb.errors import InputError
 from viscnb.reader.cuts import is_a_range, range_in, temperature_unit
 from viscnb.reader.formats.pdf.unruled import is_plain_number
+from viscnb.reader.headings import is_sentence
 from viscnb.reader.layouts.across import find_across
 from viscnb.reader.layouts.assay import Assay, Cut, find_assay
 from viscnb.reader.layouts.column_kinds import ColumnKind, column_kind
 from viscnb.reader.layouts.distillation_tables import DistillationCurve, curve_tables
-from viscnb.reader.layouts.labels import SENTENCE, Sheet
+from viscnb.reader.layouts.labels import Sheet
 from viscnb.reader.numbers import is_placeholder
 from viscnb.reader.results import RawValues
 from viscnb.reader.unit_names import CELSIUS, normalise
@@ -167,7 +168,7 @@ def _titles(sheet: Sheet) -> Iterator[Title]:
         texts = list(dict.fromkeys(filter(None, sheet.grid.texts(row))))
         text = " ".join(texts)
         has_a_result = not is_a_range(text) and (row in labelled or any(map(is_plain_number, texts)))
-        if not has_a_result and len(text.split()) <= _LONGEST_TITLE and not SENTENCE.search(text):
+        if not has_a_result and len(text.split()) <= _LONGEST_TITLE and not is_sentence(text):
             yield Title(text, sheet, row, is_one_phrase=len(texts) == 1)
 
 

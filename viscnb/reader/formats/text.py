@@ -11,7 +11,7 @@ import pandas as pd
 
 from viscnb.errors import InputError
 from viscnb.reader.grid import MAX_CELLS, MAX_ROWS, Grid, Row, limit
-from viscnb.reader.numbers import looks_numeric
+from viscnb.reader.numbers import RANGE, looks_numeric
 
 Score = Callable[[Row], int]  # how many different headings in a row are known
 
@@ -54,7 +54,7 @@ def _delimiter(text: str, name: str, score: Score) -> str:
             return 0, 0, 0
         best = labelled = numbers = 0
         for row in rows:
-            count = sum(map(looks_numeric, row))
+            count = sum(looks_numeric(cell) or bool(RANGE.fullmatch(cell)) for cell in row)
             # A cell that still holds another separator has not been split.
             known = score([cell for cell in row if not _RARE_IN_A_CELL.search(cell)])
             best = max(best, known)

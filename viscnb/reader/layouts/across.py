@@ -9,14 +9,15 @@ import numpy as np
 
 from viscnb.reader.cuts import BoilingRange, between, is_a_range, range_in, temperature_unit
 from viscnb.reader.grid import column_letters
-from viscnb.reader.layouts.column_kinds import ColumnKind, column_kind
+from viscnb.reader.headings import CONDITIONS, is_unit_or_temperature
+from viscnb.reader.layouts.column_kinds import ColumnKind, column_kind, heads_properties
 from viscnb.reader.layouts.distillation_tables import DistillationCurve, Point, basis_of, curve_from_cuts
-from viscnb.reader.layouts.header_rows import qualifies
 from viscnb.reader.layouts.labels import Label, Sheet
 from viscnb.reader.names import identifies, kind_of, states_weathering
 from viscnb.reader.numbers import is_placeholder, looks_numeric
 from viscnb.reader.results import Findings, RawValues, Texts
 from viscnb.reader.unit_names import Unit, normalise
+from viscnb.reader.viscosity_ranges import iso_grades
 
 UNHEADED = "No heading says what each column holds, so each is read as an oil. Check that this one is not a limit."
 _EDGE = (
@@ -31,7 +32,6 @@ _GROUP = re.compile(
     r"(\W+(deg\w*\W*)?[cf]\W*)?"
 )
 _OF_A_FORM = re.compile(r"(test )?(temp|temperature|density|viscosity)( ?[(\[].*| of .*| value| unit|\.)?")
-_PROPERTIES = re.compile(r"(propert|param|test|analys|character)\w*")
 _YIELD = re.compile(r"(?!.*cum)(?=.*(%|pct|per ?cent)).*\b(yield|share of crude|cut (volume|mass|weight))")
 _CURVE_POINT = re.compile(r"(?:\w+ )?(\d+) ?((?:vol|wt|lv|mass)?\.? ?%(?: ?(?:vol|wt))?)")
 
@@ -144,7 +144,7 @@ def read_oils_across(table: Across) -> Findings:
             found.kinds = np.array([kind_of(text) for text in values], dtype=object)
         elif row != table.name_row and (states_weathering(values) or (len(label.split()) < 5 and identifies(label))):
             found.details.append(Texts(label, values))
-    if not any(label.heading.role in ("temperature_c", "pressure_bar") for label in table.labels):
+    if not any(label.heading.role in CONDITIONS for label in table.labels):
         places = [f"column {column_letters(column)}" for column in table.columns]
         found.last_resort = Texts("column", np.array(places, dtype=object))
     return found
@@ -156,7 +156,9 @@ def _numbers_after(sheet: Sheet, label: Label) -> list[int]:
     for column in label.rest:
         if sheet.is_number(label.row, column):
             columns.append(column)
-        elif qualifies(sheet.text(label.row, column)) or (not columns and _has_words_first(sheet, label, column + 1)):
+        elif is_unit_or_temperature(sheet.text(label.row, column)) or (
+            not columns and _has_words_first(sheet, label, column + 1)
+        ):
             break
     return columns
 
@@ -252,11 +254,11 @@ def _without_merged(sheet: Sheet, columns: list[int], rows: list[int]) -> list[i
 
 def _under_names(sheet: Sheet, labels: list[Label]) -> Across | None:
     """Columns under a row of names, which may state boiling ranges."""
-    widest = max(labels, key=lambda label: len(_numbers_after(sheet, label)))
+    widest = max(labels, key=lambda label: (label.heading.role != "iso_grade", len(_numbers_after(sheet, label))))
     name_row = _name_row(sheet, widest.row, widest.column, _numbers_after(sheet, widest))
     if name_row is None:
-        return _one_oil_across(sheet, labels) or _without_names(sheet, labels)
-    labels = [label for label in labels if label.row > name_row]
+        return _without_names(sheet, labels)
+    labels = [label for label in labels if label.row > name_row or _is_row_of_grades(label, name_row)]
     numbered = _value_columns(sheet, labels, name_row)
     named = _named_columns(sheet, name_row, widest.column, numbered)
     # Beside a column of results, one more is a limit by some other name.
@@ -266,6 +268,10 @@ def _under_names(sheet: Sheet, labels: list[Label]) -> Across | None:
     labels = [label for label in labels if not _has_words_first(sheet, label, min(named))]
     table = Across(sheet, labels, list(named), list(named.values()), ranges=[], top=name_row, name_row=name_row)
     return _with_ranges(table) if labels else None
+
+
+def _is_row_of_grades(label: Label, name_row: int) -> bool:
+    return label.row == name_row and label.heading.role == "iso_grade"
 
 
 def _value_columns(sheet: Sheet, labels: list[Label], name_row: int) -> list[int]:
@@ -353,13 +359,14 @@ def _evidence(sheet: Sheet, row: int, label_column: int, columns: list[int]) -> 
     corner = " ".join(sheet.text(row, column) for column in sheet.filled[row] if column <= label_column)
     role = sheet.glossary.read(sheet.text(row, label_column) or corner).role
     names = set(filter(_could_be_name, texts))
-    worded = [text for text in names if not looks_numeric(text) and not qualifies(text)]
-    over_properties = bool(_PROPERTIES.fullmatch(normalise(corner)))
+    worded = [text for text in names if not looks_numeric(text) and not is_unit_or_temperature(text)]
+    over_properties = heads_properties(corner)
     enough_words = len(worded) > (0 if over_properties else 1)
     is_header = all(texts) and enough_words and role != "kind"
     if is_header and any(_WHOLE.fullmatch(normalise(text)) for text in texts):
         return _Evidence.HAS_THE_WHOLE_CRUDE
-    if role in ("sample", "label") and len(names) > 1:
+    is_of_grades = role == "iso_grade" or (over_properties and not np.isnan(iso_grades(texts)).any())
+    if (role in ("sample", "label") or is_of_grades) and len(names) > 1:
         return _Evidence.LABELLED_AS_NAMES if role == "sample" else _Evidence.LABELLED_AS_IDS
     if is_header:
         return _Evidence.HAS_BATCHES_OR_DATES if identifies(corner) else _Evidence.HAS_WORDS
@@ -367,24 +374,20 @@ def _evidence(sheet: Sheet, row: int, label_column: int, columns: list[int]) -> 
 
 
 def _without_names(sheet: Sheet, labels: list[Label]) -> Across | None:
-    """Several columns of viscosities with nothing over them. Choosing one would be a guess, so each is an oil."""
-    dated = [label for label in labels if label.heading.role == "viscosity" and label.heading.at_c is not None]
-    columns = _without_merged(sheet, _numbers_after(sheet, dated[0]), [dated[0].row]) if dated else []
-    cells = [(dated[0].row, column) for column in columns]
-    if len(cells) < 2 or any(sheet.text_above(*cell) for cell in cells[1:]) or sheet.kind(*cells[0]):
-        return None
-    if any(qualifies(sheet.text(*cell)) for cell in cells):
-        return None
-    titles = [f"column {column_letters(column)}" for column in columns]
-    return Across(sheet, labels, columns, titles, [None] * len(columns), labels[0].row, None, is_unheaded=True)
-
-
-def _one_oil_across(sheet: Sheet, labels: list[Label]) -> Across | None:
-    """A row of temperatures or pressures over a row of viscosities."""
+    """One oil's row of temperatures or pressures over its viscosities, or else columns with nothing over them."""
     rows = [label for label in labels if len(_numbers_after(sheet, label)) > 1]
-    roles = {label.heading.role for label in rows}
-    if "viscosity" not in roles or roles.isdisjoint(("temperature_c", "pressure_bar")):
+    viscosities = [label for label in rows if label.heading.role == "viscosity"]
+    is_series = any(label.heading.role in CONDITIONS for label in rows)
+    if not viscosities:
         return None
-    columns = _numbers_after(sheet, rows[0])
-    name = next((name for _, name in sheet.names()), "oil 1")
-    return Across(sheet, labels, columns, [name] * len(columns), [None] * len(columns), top=rows[0].row, name_row=None)
+    first = rows[0] if is_series else viscosities[0]
+    columns = _numbers_after(sheet, first)
+    if not is_series:
+        columns = _without_merged(sheet, columns, [first.row])
+        cells = [(first.row, column) for column in columns]
+        if len(cells) < 2 or first.heading.at_c is None or sheet.kind(*cells[0]):
+            return None
+        if any(sheet.text_above(*cell) or is_unit_or_temperature(sheet.text(*cell)) for cell in cells[1:]):
+            return None
+    titles = [next((name for _, name in sheet.names()), "oil 1")] * len(columns)
+    return Across(sheet, labels, columns, titles, [None] * len(columns), rows[0].row, None, is_unheaded=not is_series)

@@ -12,13 +12,14 @@ from viscnb.reader.cuts import BoilingRange, is_a_range, range_in
 from viscnb.reader.grid import Grid, listed
 from viscnb.reader.headings import interpret
 from viscnb.reader.layouts.across import Across
+from viscnb.reader.layouts.column_kinds import heads_properties
 from viscnb.reader.layouts.distillation_tables import DistillationCurve, curve_tables
 from viscnb.reader.layouts.labels import Sheet
 from viscnb.reader.layouts.stacked import Product, find_products, unread_cuts, yield_curves
 from viscnb.reader.numbers import rough_value
 from viscnb.reader.remarks import lost
 from viscnb.reader.results import Findings, RawValues
-from viscnb.reader.unit_names import CELSIUS, normalise
+from viscnb.reader.unit_names import CELSIUS
 
 CRUDE = 0  # the whole crude's entry
 _WIDEST_GAP_K = 160  # between the two points of a curve that the yield is read from
@@ -126,7 +127,7 @@ def _cuts_across(sheet: Sheet, table: Across) -> Assay:
     name = oil_name([sheet])
     if not name and table.name_row is not None:
         corner = sheet.text(table.name_row, table.label_column)
-        name = "" if re.match(r"propert|param|cut|fraction|test|analys", normalise(corner)) else corner
+        name = "" if heads_properties(corner.partition(" ")[0]) or re.match("cut|fraction", corner.lower()) else corner
     return Assay(sheet, "crude assay, cuts across", name, cuts, results, curves)
 
 

@@ -71,7 +71,7 @@ def _ask_units(grid: Grid, header: Header, bare: dict[int, re.Match[str]]) -> Qu
         f"If they are temperatures over viscosities, what are the units of both? Say so in a title, "
         f"as in 'Viscosity in cSt, temperature in °C'.",
         [Ask(f"What do the columns {', '.join(labels)} hold?", answers)],
-        in_code=f"Or {advice('units', example)}.",
+        in_code=f"If the units are cSt and °C, you can instead {advice('units', example)}.",
     )
 
 
@@ -97,5 +97,5 @@ def ask_for_columns(grid: Grid, header: Header, glossary: Glossary) -> Question:
         f"{grid.name}, line {grid.lines[header.top]} has no column that viscnb knows{among}. "
         f"Use headers such as 'sample, sg, temperature_c, viscosity_cst', or say what yours hold.",
         [ask_meaning(label, meanings) for label in labels],
-        in_code=f"For example, {how}.",
+        in_code=f"For a viscosity in cSt, you would {how}.",
     )

@@ -6,19 +6,17 @@ from collections.abc import Iterable
 import numpy as np
 
 from viscnb.reader.grid import Grid, listed
-from viscnb.reader.headings import Glossary, Heading
+from viscnb.reader.headings import CONDITIONS, Glossary, Heading
 from viscnb.reader.layouts.assay import add_yield
 from viscnb.reader.layouts.distillation_tables import curve_rows, curve_tables
 from viscnb.reader.layouts.header_rows import read_header
 from viscnb.reader.layouts.labels import TOTAL, Sheet
 from viscnb.reader.layouts.table import Table
-from viscnb.reader.names import kind_of, name_position
+from viscnb.reader.names import WEATHERED, kind_of, name_position
 from viscnb.reader.numbers import looks_numeric
 from viscnb.reader.remarks import lost
 from viscnb.reader.results import Findings, RawValues, Texts
 from viscnb.reader.unit_names import normalise
-
-_CONDITIONS = ("temperature_c", "pressure_bar")
 
 
 def find_blocks(grid: Grid, glossary: Glossary) -> list[Table]:
@@ -46,7 +44,7 @@ def find_blocks(grid: Grid, glossary: Glossary) -> list[Table]:
 
 def _reading_columns(headings: Iterable[Heading]) -> list[int]:
     """The columns of viscosities and of their conditions, if there are both."""
-    roles = {column: h.role for column, h in enumerate(headings) if h.role in (*_CONDITIONS, "viscosity")}
+    roles = {column: h.role for column, h in enumerate(headings) if h.role in (*CONDITIONS, "viscosity")}
     return list(roles) if "viscosity" in roles.values() and len(set(roles.values())) > 1 else []
 
 
@@ -57,7 +55,7 @@ def _is_in_block(grid: Grid, row: int, columns: list[int], numeric: np.ndarray) 
 
 def read_certificate(sheet: Sheet, blocks: list[Table], report: list[str]) -> Findings:
     """Everything under each name on the sheet. The blocks' cells have been claimed."""
-    _claim_emulsions(sheet, report)
+    _claim_altered_oil(sheet, report)
     tables = curve_tables(sheet)
     sections = _sections(sheet, blocks, report)
     found = Findings("instrument blocks" if blocks else "certificate", np.array(list(sections.values()), object), [])
@@ -78,16 +76,21 @@ def read_certificate(sheet: Sheet, blocks: list[Table], report: list[str]) -> Fi
     return found
 
 
-def _claim_emulsions(sheet: Sheet, report: list[str]) -> None:
-    """Under a heading about an emulsion, viscosities are not the oil's own. The section runs to the next name."""
+def _claim_altered_oil(sheet: Sheet, report: list[str]) -> None:
+    """Leave out what stands under a title about an emulsion, or about the oil once weathered, up to the next name."""
     name_rows = [*(row for row, _ in sheet.names()), len(sheet.grid)]
     for row, columns in enumerate(sheet.filled):
         if not columns or (row, columns[0]) in sheet.claimed or any(sheet.is_number(row, c) for c in columns):
             continue
-        if normalise(sheet.text(row, columns[0])).startswith("emulsi"):
+        title = sheet.text(row, columns[0])
+        start = max((name_row for name_row in name_rows if name_row <= row), default=0)
+        is_weathered = len(columns) == 1 and WEATHERED.fullmatch(title) and sheet.values(range(start, row))
+        if is_weathered or normalise(title).startswith("emulsi"):
             end = next(name_row for name_row in name_rows if name_row > row)
             sheet.explain(range(row, end), range(sheet.grid.width))
-            report.append(f"Ignored the section on emulsions, from line {sheet.grid.lines[row]}.")
+            report.append(
+                f"Ignored the section {title!r} from line {sheet.grid.lines[row]}: it is not of the fresh oil."
+            )
 
 
 def _readings(block: Table, entry: int, report: list[str]) -> list[RawValues]:
@@ -101,7 +104,7 @@ def _readings(block: Table, entry: int, report: list[str]) -> list[RawValues]:
                 assumption = "viscnb assumes that viscosity does not depend on it."
                 report.append(lost(f"{heading.label!r} varies on {lines}. {assumption}"))
     results = block.results(report, np.full(len(block.rows), entry))
-    return [one for one in results if one.heading.role not in (*_CONDITIONS, "gor_sm3_sm3")]
+    return [one for one in results if one.heading.role not in (*CONDITIONS, "gor_sm3_sm3")]
 
 
 def _sections(sheet: Sheet, blocks: list[Table], report: list[str]) -> dict[range, str]:

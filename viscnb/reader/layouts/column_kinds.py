@@ -6,8 +6,7 @@ from enum import Enum, auto
 from functools import lru_cache
 
 from viscnb.reader.grid import Grid
-from viscnb.reader.headings import interpret
-from viscnb.reader.layouts.header_rows import METHOD, qualifies
+from viscnb.reader.headings import interpret, is_method, is_unit_or_temperature
 from viscnb.reader.numbers import looks_numeric
 from viscnb.reader.unit_names import normalise
 
@@ -22,14 +21,18 @@ class ColumnKind(Enum):
 
 _WORDS = {
     ColumnKind.RESULT: r"((test|lab|measured|actual|reported|analysis) )?(results?|values?)"
-    r"|analysis|actual|measured|found|tested|ergebnis(se)?|(mess|ist)wert|resultados?|résultats?",
-    ColumnKind.TYPICAL: r"typical(s| \w+)?",
+    r"|analysis|actual|measured|found|tested|ergebnis(se)?|(mess|ist)?werte?|resultados?|résultats?|valeurs?|valor(es)?",
+    ColumnKind.TYPICAL: r"typical(s| \w+)?|typische?r?( werte?)?|(val\w+ )?(typiques?|t[ií]picos?)",
     ColumnKind.LIMIT: r"(min|max|minimum|maximum|low|high|lower|upper)( values?)?"
     r"|(\S+ ){0,3}(limits?|specs?|specifications?|guaranteed?|requirements?)\b.*"
-    r"|target|(grenz|soll)werte?|spezifikation|l[ií]mites?|especificaci[oó]n",
-    ColumnKind.UNIT: r"units?( of \w+)?|uom|einheit",
-    ColumnKind.METHOD: r"(test )?(methode?s?|conditions?( of \w+)?)",
+    r"|target|range|(grenz|soll)werte?|spezifikation|l[ií]mites?|especificaci[oó]n",
+    ColumnKind.UNIT: r"units?( of \w+)?|uom|einheit|unités?|unidad(es)?",
+    ColumnKind.METHOD: r"(test |prüf)?(m[eé]th?od[eo]?s?|(?<=prüf)norm|conditions?( of \w+)?)",
 }
+_PROPERTIES = re.compile(
+    r"(propert|param|test|analy|determination|ch?aract|quantit|measurement|component|variable|propri[eé]t|propiedad"
+    r"|eigenschaft)\w*( (name|description))?"
+)
 _RATING = re.compile(r"low|high", re.IGNORECASE)  # may head limits, or be a result in words
 _HEADINGS = {kind: re.compile(rf"({words})[.:*]*( ?[(\[].*)?") for kind, words in _WORDS.items()}
 
@@ -38,6 +41,11 @@ _HEADINGS = {kind: re.compile(rf"({words})[.:*]*( ?[(\[].*)?") for kind, words i
 def column_kind(heading: str) -> ColumnKind | None:
     """The kind of column that a heading announces, if any."""
     return next((kind for kind, pattern in _HEADINGS.items() if pattern.fullmatch(normalise(heading))), None)
+
+
+def heads_properties(heading: str) -> bool:
+    """Whether a heading, such as 'Test' or 'Parameter', stands over the names of properties."""
+    return _PROPERTIES.fullmatch(normalise(heading)) is not None
 
 
 def column_kinds(grid: Grid, filled: list[list[int]]) -> list[dict[int, ColumnKind | None]]:
@@ -54,7 +62,9 @@ def column_kinds(grid: Grid, filled: list[list[int]]) -> list[dict[int, ColumnKi
         if _is_header(grid, row, list(headings.values())):
             kinds = kinds | {column: column_kind(text) for column, text in headings.items()}
         elif kinds:
-            kinds = kinds | {c: None for c, text in headings.items() if interpret(text).numeric and not qualifies(text)}
+            kinds = kinds | {
+                c: None for c, text in headings.items() if interpret(text).numeric and not is_unit_or_temperature(text)
+            }
     return by_row
 
 
@@ -62,7 +72,7 @@ def _is_header(grid: Grid, row: int, headings: list[str]) -> bool:
     """Whether a row of words says what its columns hold, or starts another table after an empty line."""
     texts = set(grid.texts(row)) - {""}
     follows_a_gap = row == 0 or grid.lines[row] > grid.lines[row - 1] + 1
-    if follows_a_gap and len(set(headings)) > 1 and not any(METHOD.fullmatch(normalise(text)) for text in texts):
+    if follows_a_gap and len(set(headings)) > 1 and not any(map(is_method, texts)):
         return True
     if not follows_a_gap and any(map(looks_numeric, grid.texts(row - 1))):
         headings = [text for text in headings if not _RATING.fullmatch(text)]
@@ -77,6 +87,6 @@ def _label_columns(grid: Grid, filled: list[list[int]]) -> set[int]:
         texts = grid.texts(row)
         first_number = next((column for column in columns if looks_numeric(texts[column])), 0)
         for column, text in enumerate(texts[:first_number]):
-            if interpret(text).numeric and not qualifies(text):
+            if interpret(text).numeric and not is_unit_or_temperature(text):
                 roles[column].add(interpret(text).role)
     return {column for column, named in roles.items() if len(named) > 1}

@@ -2,15 +2,20 @@
 
 import re
 from dataclasses import dataclass
-from functools import lru_cache
 
 from viscnb.reader.grid import HEADER_ROWS, Grid, Row
-from viscnb.reader.headings import MEASURES, Glossary, Heading, interpret
+from viscnb.reader.headings import (
+    MEASURES,
+    Glossary,
+    Heading,
+    has_words,
+    interpret,
+    is_method,
+    is_temperature,
+    is_unit_or_temperature,
+)
 from viscnb.reader.numbers import looks_numeric
-from viscnb.reader.unit_names import normalise, take_condition, take_units
 
-_FILLER = re.compile(r"\b(at|in|units?|text|api|sg|deg|degrees?)\b|60/60|[\W_]")
-METHOD = re.compile(r"(astm|iso|ip|en|din|gost|uop|nf)\b.*|d ?-?\d{2,4}\w?|calc\w*\.?")
 _LIMIT_OR_RESULT = re.compile(
     r"(spec|specification|limit|min|max)\.?|(?P<result>result|actual|measured)", re.IGNORECASE
 )
@@ -35,19 +40,6 @@ def row_texts(row: Row) -> list[str]:
 
 def _plain(cell: object) -> str:
     return f"{cell:.15g}" if isinstance(cell, float) else str(cell)
-
-
-@lru_cache(maxsize=4096)
-def qualifies(text: str) -> bool:
-    """Whether a cell holds only a unit or a temperature, which complete a heading."""
-    at_c, rest = take_condition(normalise(text))
-    units, rest = take_units(rest)
-    return not _FILLER.sub("", rest) and bool(units or at_c is not None or re.search("api|sg|60 ?/ ?60", rest))
-
-
-def is_temperature(text: str) -> bool:
-    """Whether a cell is only a temperature, as the columns of a wide sheet often are."""
-    return qualifies(text) and interpret(text).at_c is not None and interpret(text).role is None
 
 
 def score(row: Row, glossary: Glossary) -> int:
@@ -142,7 +134,7 @@ def joined_labels(block: list[list[str]]) -> list[tuple[str, str]]:
     labels = []
     for cells in zip(*block, strict=True):
         first, *rest = list(dict.fromkeys(cell for cell in cells if cell.strip("-–[]() "))) or [""]
-        meaningful = [cell for cell in rest if qualifies(cell) or _FILLER.sub("", cell.lower())]
+        meaningful = [cell for cell in rest if is_unit_or_temperature(cell) or has_words(cell)]
         labels.append((" ".join([first, *meaningful]), first))
     return labels
 
@@ -151,25 +143,21 @@ def _continues(row: Row, above: Row) -> bool:
     """Whether a row under the header is more header: methods, units or temperatures, and no data."""
     pairs = list(zip(row_texts(above), row_texts(row), strict=True))
     new = {text for _, text in pairs} - {text for text, _ in pairs}
-    under_used = [text for upper, text in pairs if text and (interpret(upper).role in MEASURES or _is_method(upper))]
-    if under_used and all(map(_is_method, under_used)):
+    under_used = [text for upper, text in pairs if text and (interpret(upper).role in MEASURES or is_method(upper))]
+    if under_used and all(map(is_method, under_used)):
         return True
-    if not any(map(qualifies, new)):
+    if not any(map(is_unit_or_temperature, new)):
         return bool(under_used) and _parts_limits_from_results(new)
-    others = [text for text in new if _FILLER.sub("", text.lower()) and not qualifies(text)]
+    others = [text for text in new if has_words(text) and not is_unit_or_temperature(text)]
     if all(interpret(text).role in ("sample", "label") for text in others):
         return True
     # A few columns may have units that viscnb does not know.
-    return 2 * sum(map(qualifies, under_used)) > len(under_used) and not any(map(looks_numeric, others))
+    return 2 * sum(map(is_unit_or_temperature, under_used)) > len(under_used) and not any(map(looks_numeric, others))
 
 
 def _parts_limits_from_results(texts: set[str]) -> bool:
     is_result = {bool(match["result"]) for match in map(_LIMIT_OR_RESULT.fullmatch, texts) if match}
     return is_result == {True, False} and not any(map(looks_numeric, texts))
-
-
-def _is_method(text: str) -> bool:
-    return METHOD.fullmatch(normalise(text)) is not None
 
 
 def _upper_half(above: list[str], header: list[str]) -> list[str]:

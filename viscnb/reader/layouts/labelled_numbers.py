@@ -8,15 +8,23 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import lru_cache
 
-from viscnb.reader.headings import MEASURES, OPTIONAL_ROLES, SOMETHING_ELSE, as_a_result, interpret
-from viscnb.reader.layouts.header_rows import is_temperature, qualifies
-from viscnb.reader.layouts.labels import OTHER_MATTER, SENTENCE, TOTAL, Sheet
+from viscnb.reader.headings import (
+    CONDITIONS,
+    MEASURES,
+    OPTIONAL_ROLES,
+    SOMETHING_ELSE,
+    as_a_result,
+    interpret,
+    is_sentence,
+    is_temperature,
+    is_unit_or_temperature,
+)
+from viscnb.reader.layouts.labels import OTHER_MATTER, TOTAL, Sheet
 from viscnb.reader.numbers import LIMIT, STARTS_NUMERIC, is_placeholder, looks_numeric, rough_value
 from viscnb.reader.unit_names import UNITS, normalise
 
 Cell = tuple[int, int]  # row and column
 
-_CONDITIONS = ("temperature_c", "pressure_bar")  # of no use by themselves
 _LONGEST_LABEL = 14  # words
 _WIDEST_GAP = 3  # columns from a label to words that still belong to it
 _DEEPEST_HEADER = 4  # rows from a label to the last unit or method under it
@@ -73,15 +81,15 @@ def _is_header(sheet: Sheet, row: int) -> bool:
 @lru_cache(maxsize=4096)
 def _role_named(text: str) -> str:
     """The quantity that a cell names, or ''. Of units, only a viscosity's names one, as in '9.4 cSt'."""
-    if not re.search(r"[^\W\d]", text) or len(text.split()) > _LONGEST_LABEL or SENTENCE.search(normalise(text)):
+    if not re.search(r"[^\W\d]", text) or len(text.split()) > _LONGEST_LABEL or is_sentence(text):
         return ""
     if looks_numeric(text):
         unit = rough_value(text).unit
         return "viscosity" if unit and unit.measures in MEASURES["viscosity"] else ""
     heading = interpret(as_a_result(text, has_results=True))
     role = heading.role if heading.numeric else heading.resembles or heading.mentions
-    is_only_a_unit = role == "density" and qualifies(text)
-    return "" if not role or role in _CONDITIONS or role in OPTIONAL_ROLES or is_only_a_unit else role
+    is_only_a_unit = role == "density" and is_unit_or_temperature(text)
+    return "" if not role or role in CONDITIONS or role in OPTIONAL_ROLES or is_only_a_unit else role
 
 
 def _continued(sheet: Sheet, row: int, last: LabelledNumbers) -> list[Cell]:
@@ -122,14 +130,14 @@ def _is_first_value(sheet: Sheet, cell: Cell, words: list[Cell]) -> bool:
 def _is_filler(sheet: Sheet, cell: Cell) -> bool:
     text = sheet.text(*cell)
     is_aside = sheet.is_passed_over(*cell) or sheet.is_limit(*cell)
-    return is_placeholder(text) or qualifies(text) or (is_aside and not _role_named(text))
+    return is_placeholder(text) or is_unit_or_temperature(text) or (is_aside and not _role_named(text))
 
 
 def _in_phrase(sheet: Sheet, words: list[Cell], numbers: list[Cell]) -> Iterator[LabelledNumbers]:
     """The numbers go to the last label, or failing one to a unit. Any other label may head a column."""
     roles = {cell: _role_named(sheet.text(*cell)) for cell in (*words, *numbers)}
     named = [cell for cell, role in roles.items() if role and not _is_set_aside(sheet, cell)]
-    labels = [cell for cell in named if cell in words and not qualifies(sheet.text(*cell))]
+    labels = [cell for cell in named if cell in words and not is_unit_or_temperature(sheet.text(*cell))]
     owner = labels[-1] if labels else next(iter(named), None)
     if owner and any(_is_set_aside(sheet, cell) or _is_another_label(sheet, cell, owner) for cell in words):
         owner = None
@@ -151,7 +159,8 @@ def _holds_its_value(label: str) -> bool:
 def _is_set_aside(sheet: Sheet, cell: Cell) -> bool:
     """Whether the caller, a layout or the words themselves say that what follows is not of the oil."""
     text = sheet.text(*cell)
-    is_dropped = sheet.glossary.has_choice_for(text) and not sheet.glossary.read(text).numeric
+    is_chosen = sheet.glossary.has_choice_for(text) or text in sheet.glossary.of_something_else
+    is_dropped = is_chosen and not sheet.glossary.read(text).numeric
     is_other_matter = cell in sheet.of_emulsions or OTHER_MATTER.match(text) is not None
     return is_dropped or is_other_matter or cell in sheet.explained
 
@@ -164,7 +173,7 @@ def _is_another_label(sheet: Sheet, cell: Cell, label: Cell) -> bool:
     heading = interpret(text)
     is_something_else = SOMETHING_ELSE.search(heading.words) is not None or bool(heading.describes)
     if cell < label:
-        return is_something_else and qualifies(sheet.text(*label))
+        return is_something_else and is_unit_or_temperature(sheet.text(*label))
     after_a_gap = not any(sheet.text(row, column - step) for step in range(1, _WIDEST_GAP + 1))
     # A column of groups has fewer labels than the one after it, and a block's labels stand apart.
     counts = sheet.labels_per_column

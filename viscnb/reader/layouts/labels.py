@@ -10,9 +10,17 @@ from pathlib import Path
 import numpy as np
 
 from viscnb.reader.grid import Grid
-from viscnb.reader.headings import Glossary, Heading, as_a_result
+from viscnb.reader.headings import (
+    NAME_LABELS,
+    Glossary,
+    Heading,
+    as_a_result,
+    is_method,
+    is_sentence,
+    is_temperature,
+    is_unit_or_temperature,
+)
 from viscnb.reader.layouts.column_kinds import ColumnKind, column_kind, column_kinds
-from viscnb.reader.layouts.header_rows import METHOD, is_temperature, qualifies
 from viscnb.reader.numbers import LIMIT, is_placeholder, looks_numeric, rough_value
 from viscnb.reader.results import RawValues
 from viscnb.reader.unit_names import normalise, take_units
@@ -20,12 +28,6 @@ from viscnb.reader.unit_names import normalise, take_units
 MAX_ROWS, MAX_COLUMNS = 3000, 2000  # a larger sheet is a table, not a report
 _LONGEST_LABEL = 9  # words; more is a comment
 _NAME_REACH = 5  # columns from a label to the name beside it
-# Best first.
-_NAME_LABELS = (
-    r"((crude|oil|sample|product|fluid|grade|stream|assay) )*name( of \w+)?",
-    r"(traded )?crude( oil)?|oil|grade|sample( description)?",
-    r"product|fluid|material|stream|(sample|lab) (id|no|number|code)",
-)
 TOTAL = re.compile(r"(total|sum|average|mean|median|min|max|std|sd)\b", re.IGNORECASE)
 # In these groups, a viscosity or a density is not the oil's own.
 OTHER_MATTER = re.compile(r"emulsi|water|dispers", re.IGNORECASE)
@@ -38,7 +40,6 @@ _TEMPERATURE = re.compile(
     r"(minus|neg\w*\.?|\(-\)|[-−–])? ?\d+([.,]\d+)? ?(°|º|deg\w*\.? ?)? ?(celsius|fahrenheit|[cfk])\b", re.IGNORECASE
 )
 TESTED_AT = re.compile(r"(test )?temp\w*(( of| de| del)? (test|ensayo|essai))?( [cf])?")
-SENTENCE = re.compile(r"\b(is|was|were|are|has|have|may|should|not|see|too)\b")
 
 
 @dataclass(frozen=True)
@@ -177,7 +178,7 @@ class Sheet:
         text = self.text(row, first)
         heading = self.glossary.read(text)
         is_bare = heading.role == "viscosity" and heading.at_c is not None and not self._could_be_label(row, first)
-        if not (is_bare and qualifies(text) and any(self.is_number(row, column) for column in rest)):
+        if not (is_bare and is_unit_or_temperature(text) and any(self.is_number(row, column) for column in rest)):
             return []
         above = [label.column for label in last if label.row == row - 1 and label.heading.role == "viscosity"]
         return [self._label(text, row, min([first, *above]), rest, {})]
@@ -189,10 +190,10 @@ class Sheet:
         plain = normalise(text)
         is_point = re.match(r"\d+ ?(vol|wt)?\.? ?%.*[a-z]", plain)
         if (looks_numeric(text) and not is_point) or (
-            qualifies(text) and not re.search(r"api|sg|\d.*(cst|cp)", plain) and not is_point
+            is_unit_or_temperature(text) and not re.search(r"api|sg|\d.*(cst|cp)", plain) and not is_point
         ):
             return False
-        return not SENTENCE.search(plain)
+        return not is_sentence(text)
 
     def _label(self, text: str, row: int, column: int, after: list[int], stems: dict[int, _Stem]) -> Label:
         """Take in the unit, the temperature and the method that may stand between a label and its value."""
@@ -226,7 +227,7 @@ class Sheet:
         """Whether a cell is a label's temperature or unit. An unknown unit is one too, so that the user is asked."""
         text = self.text(row, column)
         is_under_unit = self.kind(row, column) is ColumnKind.UNIT and not is_placeholder(text)
-        is_unit = (qualifies(text) or is_under_unit) and not looks_numeric(text)
+        is_unit = (is_unit_or_temperature(text) or is_under_unit) and not looks_numeric(text)
         return is_unit or (_is_undated(heading) and is_temperature(text))
 
     def _with_unit_of_group(self, heading: Heading, row: int, column: int) -> Heading:
@@ -238,7 +239,7 @@ class Sheet:
         """Whether a cell is a method, or the dash that stands for a method or a unit."""
         text = self.text(row, column)
         is_headed = self.kind(row, column) in (ColumnKind.METHOD, ColumnKind.UNIT)
-        return bool(METHOD.fullmatch(normalise(text))) or (is_headed and not looks_numeric(text))
+        return is_method(text) or (is_headed and not looks_numeric(text))
 
     def values(self, rows: range, entry: int = 0) -> list[RawValues]:
         """The result beside each label in some rows, leaving out claimed cells."""
@@ -283,13 +284,21 @@ class Sheet:
 
         def is_in_reach(column: int) -> bool:
             text = self.text(row, column)
-            return looks_numeric(text) or qualifies(text) or is_placeholder(text) or bool(_MIN_OR_MAX.fullmatch(text))
+            return (
+                looks_numeric(text)
+                or is_unit_or_temperature(text)
+                or is_placeholder(text)
+                or bool(_MIN_OR_MAX.fullmatch(text))
+            )
 
         near = list(takewhile(is_in_reach, columns))
         for kind in _RESULTS:
             headed = [column for column in near if self.kind(row, column) is kind]
             if headed:
                 return columns[columns.index(headed[0]) :]
+        ranges = [other for other in self.filled[row] if other > label.column and "…" in self.text(row, other)]
+        if ranges and not columns:
+            return ranges  # with no result beside it, a specification's range is the best that there is
         # An empty value must not be filled from the next block to the right.
         return columns if columns and columns[0] <= usual_column + 2 else []
 
@@ -298,7 +307,7 @@ class Sheet:
 
     def _unit_after(self, row: int, columns: list[int]) -> np.ndarray | None:
         text = self.text(row, columns[0]) if columns and (row, columns[0]) not in self.claimed else ""
-        is_unit = text and qualifies(text) and not looks_numeric(text) and take_units(normalise(text))[0]
+        is_unit = text and is_unit_or_temperature(text) and not looks_numeric(text) and take_units(normalise(text))[0]
         return np.array([text], dtype=object) if is_unit else None
 
     def _temperature_after(self, row: int, columns: list[int], entry: int) -> tuple[RawValues, ...]:
@@ -372,7 +381,7 @@ class Sheet:
     def names(self, rows: range | None = None) -> list[tuple[int, str]]:
         """The names of oils under the best kind of label that the sheet has, each with its row."""
         rows = range(len(self.grid)) if rows is None else rows
-        for pattern in _NAME_LABELS:
+        for pattern in NAME_LABELS:
             found = self.beside(pattern, rows)
             if found:
                 return found

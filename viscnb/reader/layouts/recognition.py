@@ -12,9 +12,9 @@ from viscnb.reader.headings import Glossary, interpret
 from viscnb.reader.layouts.across import Across, find_across, read_oils_across
 from viscnb.reader.layouts.assay import Assay, find_assay
 from viscnb.reader.layouts.certificate import find_blocks, read_certificate
+from viscnb.reader.layouts.context import in_context
 from viscnb.reader.layouts.header_rows import Header, likeliest_header, read_header, score
 from viscnb.reader.layouts.labels import Sheet
-from viscnb.reader.layouts.reservoir_headings import with_reservoir_headings
 from viscnb.reader.layouts.result_rows import find_result_rows, read_result_rows
 from viscnb.reader.layouts.table import Table, read_table
 from viscnb.reader.names import name_position
@@ -76,7 +76,7 @@ def _choose(name: str, everything: list[_Candidate]) -> _Candidate:
 
 
 def _candidate(grid: Grid, grids: list[Grid], glossary: Glossary, faults: Faults, report: list[str]) -> _Candidate:
-    glossary = with_reservoir_headings(grid, glossary)
+    glossary = in_context(grid, glossary)
     header = read_header(grid, likeliest_header(grid, glossary), glossary)
     measured = _measured_roles(grid, header)
     sheet = Sheet(grid, glossary)

@@ -10,6 +10,7 @@ import pandas as pd
 from viscnb.quantities import Array
 from viscnb.reader.grid import HEADER_ROWS, Grid, listed
 from viscnb.reader.headings import Glossary, Heading, as_a_result, interpret
+from viscnb.reader.layouts.column_kinds import heads_properties
 from viscnb.reader.layouts.header_rows import row_texts
 from viscnb.reader.layouts.labels import MAX_ROWS, OTHER_MATTER, Sheet
 from viscnb.reader.names import identifies, name_position, one_spelling, states_weathering
@@ -17,10 +18,6 @@ from viscnb.reader.numbers import looks_numeric
 from viscnb.reader.results import Findings, RawValues, Texts, texts
 from viscnb.reader.unit_names import normalise
 
-_PROPERTY = re.compile(
-    r"(propert(y|ie)|parameter|test|analyte|analysis|determination|characteristic|quantity|measurement|component"
-    r"|variable)s?( (name|description))?"
-)
 _VALUE = re.compile(r"((test|measured|reported|numeric|result) )?(value|result|reading)s?")
 _GROUP = re.compile(r"(property |test )?(group|category)")
 _QUALIFIER = re.compile(r"(result )?(qualifier|sign|prefix)")
@@ -75,7 +72,7 @@ def find_result_rows(grid: Grid, glossary: Glossary) -> ResultRows | None:
         if any(heading.role == "viscosity" for heading in headings):
             return None
         for column, label in enumerate(labels):
-            if not _PROPERTY.fullmatch(normalise(label)):
+            if not heads_properties(label):
                 continue
             table = ResultRows(grid, row, headings, column, values[0])
             pairs = zip(texts(grid.cells[row + 1 :, column]), grid.cells[row + 1 :, values[0]], strict=True)
@@ -199,7 +196,8 @@ def _oils(table: ResultRows, rows: Array, wanted: Array, sheet: Sheet, report: l
     if name_column is None:
         return _certificates(table, rows, wanted, glossary, report)
     # Keys and references, such as '12_Density_0', label nothing.
-    about_the_oil = set(range(table.property_column)).difference(table.headed(_PROPERTY), table.headed(_GROUP))
+    before = [column for column in range(table.property_column) if not heads_properties(headings[column].label)]
+    about_the_oil = set(before).difference(table.headed(_GROUP))
     full = [row for row in rows[:MAX_ROWS].tolist() if grid.text(row, table.property_column)[:1].isalpha()]
     sheet.explain(full, list(about_the_oil))
     names = pd.Series(texts(grid.cells[rows, name_column]))

@@ -10,9 +10,8 @@ import numpy as np
 
 from viscnb.quantities import Array
 from viscnb.reader.grid import HEADER_ROWS, listed
-from viscnb.reader.headings import MEASURES, SOMETHING_ELSE, interpret
+from viscnb.reader.headings import GRAVITIES, MEASURES, SOMETHING_ELSE, interpret, is_temperature
 from viscnb.reader.layouts.column_kinds import ColumnKind
-from viscnb.reader.layouts.header_rows import is_temperature
 from viscnb.reader.layouts.labelled_numbers import (
     Cell,
     LabelledNumbers,
@@ -22,7 +21,7 @@ from viscnb.reader.layouts.labelled_numbers import (
 )
 from viscnb.reader.layouts.labels import TOTAL, Sheet
 from viscnb.reader.numbers import rough_value
-from viscnb.reader.remarks import GRAVITIES, lost
+from viscnb.reader.remarks import lost
 from viscnb.reader.results import Findings, Unused
 
 _MOST_REMARKS = 10
