@@ -10,6 +10,8 @@ from typing import TYPE_CHECKING, Any
 import pandas as pd
 
 from viscnb.analysis.estimation.statistics import aad, error_summary
+from viscnb.analysis.papers.claims import numbers_and_statements
+from viscnb.analysis.papers.comparisons import beside, on_real_oils
 from viscnb.analysis.papers.libyan_blends import scores as libyan_blend_scores
 from viscnb.errors import require_choice
 from viscnb.io.bundled import DATA, dataset
@@ -80,6 +82,7 @@ __all__ = [
     "as_numbers",
     "as_pairs",
     "as_span",
+    "beside",
     "blends_panel",
     "build_report",
     "chosen_oil",
@@ -98,6 +101,7 @@ __all__ = [
     "libyan_blend_scores",
     "model_lines",
     "network_figure",
+    "on_real_oils",
     "open_case",
     "parity_chart",
     "properties_panel",
@@ -120,6 +124,13 @@ class Page(ResultsPage):
 
     Creating a page also makes viscnb's warnings show as notes, without a line of source code.
     """
+
+    def claims(self, claims: pd.DataFrame) -> None:
+        """Show a paper's printed numbers beside ours, and then its statements with the evidence for each."""
+        numbers, statements = numbers_and_statements(claims)
+        self.table("claimed_numbers", "The numbers that the paper prints, beside ours.", numbers)
+        self.table("claimed_statements", "What the paper concludes, and what we found.", statements)
+        self.save("claims", claims)
 
     def figures(self, report: Report, *names: str) -> None:
         """Show the named figures of a case's report. If the report lacks one, its answer explains why."""

@@ -18,7 +18,7 @@ ASKED: dict[str, Any] = {"color": RED, "marker": "*"}  # the look of the point t
 # Okabe and Ito's colours, then Tol's muted ones. More than about eight are hard to tell apart in one chart.
 PALETTE = (
     *("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#332288", "#882255"),
-    *("#999933", "#44AA99", "#AA4499", "#117733", "#CC6677", "#6699CC", "#997700", "#663333"),
+    *("#999933", "#44AA99", "#AA4499", "#117733", "#663333", "#6699CC", "#997700", "#CC6677"),
     *("#EE3377", "#0077BB", "#EE7733", "#225555", "#AAAA00", "#664499", "#884400", "#33AA33"),
 )
 _MARKERS = "s^Dv<P>Xph*d"

@@ -89,7 +89,7 @@ def gravity_chart(data: pd.DataFrame, line: GravityLine, sg: float, units: Units
     centre, low, high = line.band(x)
     answer = line.band(sg)[0, 0]
     layers: list[Layer] = [
-        Band(x, np.maximum(low, 0), np.maximum(high, 0), "90 % band"),
+        Band(x, np.maximum(low, 0), np.maximum(high, 0), "90 % interval"),
         Line(
             x,
             np.where(centre > 0, centre, np.nan),

@@ -1,7 +1,7 @@
 """The models' equations, typeset so that a page needs nothing from the network."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from functools import cache
 
 from latex2mathml.converter import convert
@@ -25,11 +25,12 @@ def as_mathml(tex: str, display: str) -> str:
     return convert(spaced, display=display).replace('columnalign="left"', 'style="text-align:left"')
 
 
-def equations_html(names: Iterable[str]) -> str:
-    """Each named model's equation under its title and description, and then a key to the symbols."""
+def equations_html(names: Iterable[str], numbers: Mapping[str, str] | None = None, key: bool = True) -> str:
+    """Each named model's equation under its title, its number in a paper and its description; then the symbols."""
     parts = [
-        html.paragraph(f"{title(name)}. {MODELS[name].description}")
+        html.paragraph(f"{title(name)}{f' ({numbers[name]})' if numbers else ''}. {MODELS[name].description}")
         + f'<div style="overflow-x:auto;padding:4px 0 12px 1em">{as_mathml(MODELS[name].latex, "inline")}</div>'
         for name in names
     ]
-    return "".join(parts) + re.sub(r"\$(.+?)\$", lambda found: as_mathml(found[1], "inline"), f"<p>{SYMBOLS}</p>")
+    symbols = re.sub(r"\$(.+?)\$", lambda found: as_mathml(found[1], "inline"), f"<p>{SYMBOLS}</p>")
+    return "".join(parts) + (symbols if key else "")

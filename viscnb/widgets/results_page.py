@@ -19,6 +19,7 @@ from viscnb.plots import Chart, figure
 from viscnb.plots.drawing import render
 from viscnb.units import Units
 from viscnb.widgets import html
+from viscnb.widgets.equations import equations_html
 
 _PLAIN_WARNING = warnings.showwarning
 
@@ -75,13 +76,28 @@ class ResultsPage:
             write_whole(self.folder / "figures" / f"{name}.svg", render(fig, "svg"))
 
     def table(
-        self, name: str, caption: str, table: pd.DataFrame, answer: bool = False, rows: int = 40, digits: int = 3
+        self,
+        name: str,
+        caption: str,
+        table: pd.DataFrame,
+        answer: bool = False,
+        rows: int = 40,
+        digits: int = 3,
+        headings: Mapping[str, str] | None = None,
     ) -> None:
-        """Show a table's first `rows`. All are saved as CSV, in metric units. A sweep combines the `answer` tables."""
+        """Show a table's first `rows`. All are saved as CSV, in metric units. A sweep combines the `answer` tables.
+
+        `headings` gives some columns other headings on the page. The saved file keeps the columns' names.
+        """
         table = table.reset_index() if any(table.index.names) else table
         item = {"kind": "table", "name": name, "caption": caption, "answer": answer}
-        _show(html.caption(caption) + html.table(table, rows, digits, self.units), item)
+        shown = html.table(table.rename(columns=headings or {}), rows, digits, self.units)
+        _show(f'<div style="margin:12px 0">{html.caption(caption)}{shown}</div>', item)
         self._write(name, table)
+
+    def equations(self, numbers: Mapping[str, str], key: bool = True) -> None:
+        """Typeset some models' equations. `numbers` gives each model's place in a paper, and `key` adds the symbols."""
+        _show(equations_html(numbers, numbers, key), {"kind": "text", "caption": ", ".join(numbers.values())})
 
     def save(self, name: str, table: pd.DataFrame, answer: bool = False) -> None:
         """Save a table without showing it."""

@@ -1,46 +1,48 @@
 """Every claim's value and verdict, against an independent recomputation."""
 
+import re
+
 import numpy as np
 import pytest
 
 from viscnb.analysis.papers import abdullah, ahmed, lecture, majeed, valeev
-from viscnb.analysis.papers.claims import counted, verdict
+from viscnb.analysis.papers.claims import counted, numbers_and_statements, verdict
 from viscnb.io.bundled import dataset
 
 WRONG = "does not follow from its own data"
 OTHER = "differs from another source"
 NO_DATA = "cannot be recomputed"
 
-# Each value is given to the digits in which it is known. A claim in words has the count of cases that bear it out.
+# Each value is given to the digits in which it is known. A claim in words has the count of cases that bear it out,
+# or None if it is not judged by counting.
 EXPECTED = {
     abdullah: {
         "slope": ("180.35", "agrees"),
         "intercept": ("-140.56", "agrees"),
-        "r": ("0.947", WRONG),
-        "r2": ("0.897", "agrees"),
+        "r": ("0.947", "right, but mislabelled"),
         "aad": ("10.65", WRONG),
         "puttagunta": ("22.9", WRONG),
-        "beats": (1, "holds"),
+        "beats": (None, "holds for the printed column"),
         "difference": ("-0.004", WRONG),
         "p": ("0.996", WRONG),
-        "p_altered": ("0.945", "agrees"),
+        "low_95": ("-1.546", "close"),
+        "high_95": ("1.538", "close"),
         "no_difference": (2, "holds"),
         "lowest": ("5.53", "agrees"),
         "highest": ("10.94", "agrees"),
         "dilution": (16, "holds"),
-        "gravity_only": ("14.2", "holds for its own fields"),
+        "gravity_only": (None, "holds for its own fields"),
     },
     ahmed: {
         "mehrotra": ("6.15", "agrees"),
         "moharam": ("11.01", "agrees"),
         "lei": ("9.78", "agrees"),
-        "amin_maddox": ("31.9", "differs by an unprinted input"),
-        "table_b2": ("11.01", WRONG),
-        "table_b3": ("6.15", WRONG),
+        "amin_maddox": ("31.9", "differs a little"),
+        "lei_in_conclusions": ("9.78", "misprinted"),
+        "table_b2": ("11.01", "misprinted"),
         "appendix": ("2.28", "close"),
         "table_b5": (20, "holds"),
-        "amna": ("1.382", "agrees"),
-        "bouri": ("1.235", "agrees"),
+        "amna": ("1.304", "misprinted"),
         "best": (4, "holds"),
         "equal_inputs": (4, "holds"),
     },
@@ -55,23 +57,26 @@ EXPECTED = {
         "t_yield_40": ("39.67", "close"),
         "loo_linear": (np.nan, NO_DATA),
         "loo_yield": (np.nan, NO_DATA),
-        "correlations": (np.nan, NO_DATA),
-        "significant": (np.nan, NO_DATA),
+        "correlations": (25, "holds"),
+        "significant": (5, "holds"),
+        "coefficients": (45, "holds"),
         "wax_fades": (3, "holds in part"),
         "linear_error": (5, "holds"),
-        "second_order": (4, "holds in part"),
+        "second_order": (4, "holds"),
+        "second_order_significant": (None, "is not shown"),
         "yield_error": (5, "holds"),
-        "networks": (np.nan, NO_DATA),
+        "yield_significant": (None, "holds in part"),
+        "networks": (None, "is not tested"),
     },
     lecture: {
         "low_c": ("37.78", "agrees"),
         "high_c": ("98.89", "agrees"),
         "thermo_2": ("1.015", "close"),
         "thermo_5": ("1.013", "close"),
-        "thermo_20": ("1.11", "holds in part"),
+        "thermo_20": ("1.11", "differs for thick oils"),
         "flash_slope": ("0.6453", OTHER),
-        "flash_rises": (1, "holds"),
-        "vapour_pressure": (np.nan, NO_DATA),
+        "flash_rises": (None, "holds"),
+        "vapour_pressure": (None, "holds"),
     },
     majeed: {
         "b_Al Halfaya": ("311.3621", "agrees"),
@@ -94,7 +99,7 @@ EXPECTED = {
         "largest_aad": ("4.411", "agrees"),
         "beats_sd": (2, "holds in part"),
         "bends": (4, "holds"),
-        "most_suitable": (0, OTHER),
+        "most_suitable": (None, "another form fits better"),
     },
 }
 
@@ -105,11 +110,19 @@ def to_its_digits(value):
     return pytest.approx(float(value), abs=0.8 * 10.0 ** -len(value.partition(".")[2]))
 
 
+def value_or_count(row):
+    if row.printed:
+        return row.recomputed
+    assert np.isnan(row.recomputed), "a count of cases must not stand among the recomputed values"
+    count = re.match(r"True for (\d+) of", row.comment)
+    return count and int(count[1])
+
+
 @pytest.mark.parametrize("paper", EXPECTED, ids=lambda module: module.__name__.rpartition(".")[2])
 def test_each_claim(paper):
     name = paper.__name__.rpartition(".")[2]
     table = paper.claims().set_axis(dataset("claims").query(f"paper == '{name}'")["key"])
-    found = {row.Index: (row.recomputed, row.verdict) for row in table.itertuples()}
+    found = {row.Index: (value_or_count(row), row.verdict) for row in table.itertuples()}
     assert found == {key: (to_its_digits(value), word) for key, (value, word) in EXPECTED[paper].items()}
 
 
@@ -140,3 +153,18 @@ def test_a_claim_in_words_is_judged_by_its_cases():
 def test_the_comments_name_the_cases():
     assert "South Rumeela and North Rumeela" in " ".join(majeed.claims()["comment"])
     assert "True for 3 of 4" in " ".join(valeev.claims()["comment"])
+    assert "3 of them get worse, and the best then has 8.0 %" in " ".join(ahmed.claims()["comment"])
+    assert "p is 0.944" in " ".join(abdullah.claims()["comment"])
+
+
+@pytest.mark.parametrize("paper", EXPECTED, ids=lambda module: module.__name__.rpartition(".")[2])
+def test_each_number_that_differs_says_whether_that_matters(paper):
+    numbers, statements = numbers_and_statements(paper.claims())
+    assert len(numbers) + len(statements) == len(EXPECTED[paper])
+    assert numbers.query("verdict != 'agrees'")["Does it matter?"].all()
+    assert statements["Evidence"].all()
+
+
+def test_our_value_is_shown_to_the_printed_digits():
+    numbers = numbers_and_statements(ahmed.claims())[0].set_index("where")
+    assert numbers.loc["Table 3.5", ["The paper says", "We get"]].tolist() == ["1.382", "1.304"]

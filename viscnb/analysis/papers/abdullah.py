@@ -8,7 +8,8 @@ import scipy  # loads scipy.stats on first use, so that the workbench starts wit
 
 from viscnb.analysis.estimation.statistics import aad, error_pct
 from viscnb.analysis.measured import at_temperature, keep_usable, read_file
-from viscnb.analysis.papers.claims import Finding, claims_table, counted
+from viscnb.analysis.papers.claims import DOES_NOT_FOLLOW, Finding, claims_table, counted
+from viscnb.analysis.papers.comparisons import on_real_oils
 from viscnb.analysis.regression import least_squares
 from viscnb.errors import InputError, require_choice, warn
 from viscnb.inputs import check
@@ -22,7 +23,7 @@ FITS = ("linear", "log")
 
 
 def load(file: str = "") -> pd.DataFrame:
-    """The paper's 20 samples, or a lab sheet's oils at 40 °C. Without a `field`, a name's first word is it."""
+    """The paper's 20 samples, or a lab sheet's oils at 40 °C. If it has no `field`, each name's first word is used."""
     if not file:
         return dataset("libyan_crudes")[["sample", "field", "sg", "viscosity_cst"]]
     samples = read_file(file)
@@ -51,7 +52,7 @@ class GravityLine:
         sg, viscosity = data["sg"].to_numpy(), data["viscosity_cst"].to_numpy()
         if len(sg) < 3 or sg.min() == sg.max():
             raise InputError(
-                f"A line with a band needs 3 samples of differing gravity, and has {len(sg)}. Include more."
+                f"A line with an interval needs 3 samples of differing gravity, and has {len(sg)}. Include more."
             )
         self.log = fit == "log"
         self.span = (sg.min(), sg.max())
@@ -60,7 +61,7 @@ class GravityLine:
         self.r2 = self._fit.rsquared
 
     def band(self, sg: Any) -> Array:
-        """The line and its 90 % prediction band [cSt]. A straight line can go below zero."""
+        """The line and its 90 % interval [cSt]. A straight line can go below zero."""
         prediction = self._fit.get_prediction(np.vander(np.atleast_1d(check("sg", sg)), 2))
         values = np.array([prediction.predicted_mean, *prediction.conf_int(obs=True, alpha=0.1).T])
         return np.exp(values) if self.log else values
@@ -76,7 +77,7 @@ class GravityLine:
 
 
 def leave_field_out(data: pd.DataFrame, fit: str = "linear") -> pd.Series:
-    """Each field's viscosities from a line through the other fields; NaN if those fix no line."""
+    """Each field's viscosities from a line through the other fields; NaN if they are too few for a line."""
     predicted = pd.Series(np.nan, index=data.index)
     y = np.log(data["viscosity_cst"]) if fit == "log" else data["viscosity_cst"]
     for field in data["field"].unique():
@@ -119,43 +120,48 @@ def claims() -> pd.DataFrame:
     line, measured = GravityLine(data), data["viscosity_cst"]
     line_aad = aad(MODELS["abdullah"].evaluate(data), measured)
     column_aad = aad(data["printed_puttagunta_cst"], measured)
-    factor, exponent, misfit = puttagunta_column()
     tests = t_tests(measured, data["printed_line_cst"])
     altered = measured.mask(data["sample"] == "Majed + 20 % naphtha", 3.0)
     lowest, highest = published_line(np.array([0.81, 0.84]))
     blends = data[data["diluent"] != "none"]
     pure = blends["field"].map(data[data["diluent"] == "none"].set_index("field")["viscosity_cst"])
     as_claimed = (blends["viscosity_cst"] < pure) == (blends["diluent"] == "naphtha")
+    unpaired, elsewhere = tests.iloc[0], on_real_oils(["abdullah"], subset="inside range").iloc[0]
+    same_test = "No. The outcome of the test is the same."
     findings = {
         "slope": Finding(line.slope),
         "intercept": Finding(line.intercept),
-        "r": Finding(np.sqrt(line.r2), "The printed figure is R²."),
-        "r2": Finding(line.r2),
-        "aad": Finding(line_aad, "Table 4's own columns give the larger figure too."),
-        "puttagunta": Finding(
-            column_aad,
-            f"The column is {factor:.4g} ν^{exponent:.4g} of the measured values, within {misfit:.2f} %. "
-            "So it says nothing of Puttagunta's model.",
+        "r": Finding(
+            np.sqrt(line.r2), f"No. The printed figure is R², for which we get {line.r2:.4f}.", "right, but mislabelled"
         ),
-        "beats": counted(int(line_aad < column_aad), 1, "The conclusion stands, by a wider margin than is printed."),
-        "difference": Finding(tests["difference_cst"][0], "From Table 3's readings and Table 4's printed line."),
-        "p": Finding(tests["p"][0]),
-        "p_altered": Finding(
-            t_tests(altered, data["printed_line_cst"])["p"][0],
-            "One differently typed value would explain the printed test.",
+        "aad": Finding(line_aad, "Yes. The line is less accurate than stated. Table 4's own columns give our figure."),
+        "puttagunta": Finding(column_aad, "No. The line beats this column by more than the paper says."),
+        "beats": Finding(
+            comment=f"The line has {line_aad:.1f} % and the column {column_aad:.1f} %. But the column is a fixed power "
+            "of the measured values, so Puttagunta's model itself was not tested.",
+            verdict="holds for the printed column" if line_aad < column_aad else DOES_NOT_FOLLOW,
+        ),
+        "difference": Finding(unpaired["difference_cst"], same_test),
+        "low_95": Finding(unpaired["low_95_cst"], same_test),
+        "high_95": Finding(unpaired["high_95_cst"], same_test),
+        "p": Finding(
+            unpaired["p"],
+            f"{same_test} If Majed's 4.00 cSt is typed as 3.00, p is "
+            f"{t_tests(altered, data['printed_line_cst'])['p'][0]:.4f}, which would explain the printed figures.",
         ),
         "no_difference": counted(
             (tests["p"] > 0.05).sum(),
             len(tests),
-            "But a least-squares line matches the mean, so neither test can fail.",
+            "But a fitted line always matches the mean of its samples, so this says nothing about its accuracy.",
+            "t-tests",
         ),
         "lowest": Finding(lowest),
         "highest": Finding(highest),
-        "dilution": counted(as_claimed.sum(), len(blends), ""),
+        "dilution": counted(as_claimed.sum(), len(blends), "", "blends"),
         "gravity_only": Finding(
-            aad(leave_field_out(data), measured),
-            "The AAD (%) on a field left out of the fit. It holds for these Libyan fields, and not for other crudes.",
-            "holds for its own fields",
+            comment=f"The AAD is {aad(leave_field_out(data), measured):.1f} % on a field that is left out of the fit. "
+            f"On NOAA's crudes of the same gravity, the median error is {elsewhere['median_pct']:.0f} %.",
+            verdict="holds for its own fields",
         ),
     }
     return claims_table("abdullah", findings)

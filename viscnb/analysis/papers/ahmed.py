@@ -7,7 +7,7 @@ import pandas as pd
 
 from viscnb.analysis.estimation.statistics import aad, error_pct
 from viscnb.analysis.measured import keep_usable, read_file, readings
-from viscnb.analysis.papers.claims import Finding, claims_table, counted
+from viscnb.analysis.papers.claims import MISPRINTED, Finding, claims_table, counted
 from viscnb.errors import require_choice
 from viscnb.io.bundled import dataset
 from viscnb.physics import corresponding_states as states
@@ -24,8 +24,8 @@ _COLUMNS = ["sample", "tb_c", "sg", "temperature_c", "viscosity_cst"]
 
 
 def boiling_point_models() -> list[str]:
-    """The models that need a boiling point."""
-    return [name for name, model in MODELS.items() if "tb_c" in model.inputs]
+    """The models that give a whole curve from a boiling point."""
+    return [name for name, model in MODELS.items() if "tb_c" in model.inputs and not model.for_one_temperature]
 
 
 def load(file: str = "") -> pd.DataFrame:
@@ -109,7 +109,7 @@ def mcallister_predictions(table: pd.DataFrame) -> pd.DataFrame:
 
 
 def equal_inputs(models: Sequence[str]) -> pd.DataFrame:
-    """Each model's AAD from the middle of the boiling range, as in the thesis, and from what GC-UNIMOD is told."""
+    """Each model's AAD from the middle of the boiling range, as in the thesis, and from the cuts' average."""
     narrow = cuts()
     weighted = (narrow["tb_c"] * narrow["mole_fraction"]).groupby(narrow["sample"]).sum()
     mole_average_c = weighted / narrow.groupby("sample")["mole_fraction"].sum()
@@ -156,31 +156,38 @@ def claims() -> pd.DataFrame:
     table_means = as_printed.groupby("deviation_table")["printed_deviation_pct"].mean()
     cells = unimod_predictions(printed_cuts()).merge(as_printed)
     unimod_aad = cells["deviation_pct"].mean()
-    mirrored = cells["viscosity_cst"] + abs(cells["predicted_cst"] - cells["viscosity_cst"])
-    at_30c = mirrored[cells["temperature_c"] == 30].set_axis(cells["sample"].unique())
+    mirrored = (cells["predicted_cst"] < cells["viscosity_cst"]).sum()
     reproduced = abs(cells["deviation_pct"] - cells["printed_deviation_pct"]) < 0.1
-    cube_root_aad = unimod_predictions(appendix_a())["deviation_pct"].mean()
     in_thesis, on_equal = rivals["mid_range_aad_pct"], rivals["mole_average_aad_pct"]
     findings = {
         "mehrotra": Finding(in_thesis["mehrotra"]),
         "moharam": Finding(in_thesis["moharam"]),
-        "lei": Finding(in_thesis["lei"], "The conclusion lists the four AADs in another order than their models."),
+        "lei": Finding(in_thesis["lei"]),
         "amin_maddox": Finding(
             in_thesis["amin_maddox"],
-            "The gap is constant for each sample. That points to the Watson factor used, which is not printed.",
-            "differs by an unprinted input",
+            "No. The model comes last either way. The thesis probably used other Watson factors, which it omits.",
+            "differs a little",
         ),
-        "table_b2": Finding(table_means["B.2"], "The bodies of Tables B.2 and B.3 have changed places."),
-        "table_b3": Finding(table_means["B.3"]),
-        "appendix": Finding(
-            unimod_aad, f"With a true cube root in the Watson factor it is {cube_root_aad:.2f} %. That change is ours."
+        "lei_in_conclusions": Finding(
+            in_thesis["lei"], "No. Chapter 4 lists the right four numbers, but in the wrong order.", MISPRINTED
         ),
-        "table_b5": counted(reproduced.sum(), len(cells), "The method is reproduced."),
-        "amna": Finding(at_30c["Amna"], "The table mirrors each value that is too low about the measurement."),
-        "bouri": Finding(at_30c["Bouri"]),
-        "best": counted((unimod_aad < in_thesis).sum(), len(RIVALS), "But they are given a poorer boiling point."),
+        "table_b2": Finding(table_means["B.2"], "No. The cells of Tables B.2 and B.3 have changed places.", MISPRINTED),
+        "appendix": Finding(unimod_aad, "No. The difference is less than 0.01 points."),
+        "table_b5": counted(reproduced.sum(), len(cells), "Ours are within 0.1 points of them.", "readings"),
+        "amna": Finding(
+            cells.query("sample == 'Amna' and temperature_c == 30")["predicted_cst"].item(),
+            f"Only if you use Table 3.5. It prints the reading plus the size of the error, so {mirrored} values that "
+            "are too low appear too high. The printed errors are right.",
+            MISPRINTED,
+        ),
+        "best": counted(
+            (unimod_aad < in_thesis).sum(), len(RIVALS), f"The best of them has {in_thesis.min():.1f} %.", "models"
+        ),
         "equal_inputs": counted(
-            (unimod_aad < on_equal).sum(), len(RIVALS), f"The best of them then has {on_equal.min():.1f} %."
+            (unimod_aad < on_equal).sum(),
+            len(RIVALS),
+            f"{(on_equal > in_thesis).sum()} of them get worse, and the best then has {on_equal.min():.1f} %.",
+            "models",
         ),
     }
     return claims_table("ahmed", findings)

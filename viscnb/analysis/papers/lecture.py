@@ -8,11 +8,11 @@ import numpy as np
 import pandas as pd
 
 from viscnb.analysis.estimation.statistics import error_summary
-from viscnb.analysis.papers.claims import Finding, claims_table, counted
+from viscnb.analysis.papers.claims import OTHER_SOURCE, Finding, claims_table
 from viscnb.errors import RangeWarning, warn
 from viscnb.inputs import check_number
 from viscnb.notes import NoteText, as_notes, notes_table, refusal, warning
-from viscnb.physics import properties, quality
+from viscnb.physics import properties, quality, vapour
 from viscnb.physics.density import DENSITY_RANGE_C, api_from_sg, density
 from viscnb.physics.fractions import abbott_pair
 from viscnb.physics.registry import MODELS, predict, warn_outside
@@ -23,6 +23,8 @@ from viscnb.units import METRIC, Units
 
 # No source states a range; these span the naphthas to gas oils that such formulas are used for.
 FLASH_RANGE_C, ANILINE_RANGE_C = (60, 300), (100, 450)
+# The vapours of propane to hexane burn once they make up 1 to 2 % of the air, by volume. We take the higher figure.
+FLAMMABLE_PCT = 2.0
 _SCORES = ["correlation", "oils", "count", "bias", "median_error", "unit"]
 
 
@@ -103,6 +105,13 @@ def thermo_ratio(viscosity_cst: Array) -> Array:
     return thermo_from_sus(sus) / thermo
 
 
+def vapour_in_air_pct(rvp_kpa: float, temperature_c: Array | float) -> Array:
+    """The share of vapour [% by volume] in the air above a crude in a closed vessel, at atmospheric pressure."""
+    rvp_kpa = check_number("rvp_kpa", rvp_kpa)
+    warn_outside("vapour pressure", "rvp_kpa", np.array(rvp_kpa), *vapour.FITTED_RVP_KPA)
+    return np.minimum(100 * vapour.true_vapour_pressure(rvp_kpa, temperature_c) / vapour.ATMOSPHERE_BAR, 100)
+
+
 def on_records(table: pd.DataFrame) -> pd.DataFrame:
     """The note's correlations on ADIOS fractions: the median error, and the median size of the error."""
     rows = []
@@ -152,21 +161,26 @@ def _gaps(name: str, oils: str, gaps: pd.Series, unit: str) -> list[tuple[str, s
 def claims() -> pd.DataFrame:
     """The note prints no data, so these are checks of its consistency, and against another correlation."""
     api_slope = (properties.flash_point_api(250) - properties.flash_point_api(150)) / 100
+    at_the_limit_pct = float(vapour_in_air_pct(20, 20))
     findings = {
         "low_c": Finding(C_100F),
         "high_c": Finding(C_210F),
-        "thermo_2": Finding(float(thermo_ratio(np.array(2)))),
-        "thermo_5": Finding(float(thermo_ratio(np.array(5)))),
+        "thermo_2": Finding(float(thermo_ratio(np.array(2))), "No. Either form will do for a kerosene."),
+        "thermo_5": Finding(float(thermo_ratio(np.array(5))), "No. Either form will do for a light gas oil."),
         "thermo_20": Finding(
             float(thermo_ratio(np.array(20))),
-            "The note states no range. The two forms are interchangeable for kerosenes and gas oils only.",
-            "holds in part",
+            "Only for thick oils, which this scale is not meant for. The note states no range.",
+            "differs for thick oils",
         ),
         "flash_slope": Finding(
             api_slope,
-            "The API form's slope for T₁₀ of 150–250 °C. This shows that two correlations differ, not which is right.",
+            "Yes, for safety. Ours is the API form's slope for T₁₀ of 150 to 250 °C, and it gives lower flash points.",
         ),
-        "flash_rises": counted(int(api_slope > 0), 1, ""),
-        "vapour_pressure": Finding(comment="The note gives no data, and viscnb has no model of vapour pressure."),
+        "flash_rises": Finding(comment="The API form rises too.", verdict="holds" if api_slope > 0 else OTHER_SOURCE),
+        "vapour_pressure": Finding(
+            comment=f"At 0.2 bar and 20 °C, the air above the crude holds {at_the_limit_pct:.0f} % of vapour, and "
+            f"{FLAMMABLE_PCT:g} % is enough to burn. This is a calculation, and not a measurement.",
+            verdict="holds" if at_the_limit_pct > FLAMMABLE_PCT else OTHER_SOURCE,
+        ),
     }
     return claims_table("lecture", findings)

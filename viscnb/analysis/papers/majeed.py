@@ -7,12 +7,13 @@ import pandas as pd
 
 from viscnb.analysis.estimation.statistics import aad, error_pct
 from viscnb.analysis.measured import keep_usable, read_file, readings
-from viscnb.analysis.papers.claims import OTHER_SOURCE, Finding, claims_table, counted
+from viscnb.analysis.papers.claims import Finding, claims_table, counted
 from viscnb.errors import InputError, require_choice, warn
 from viscnb.io.bundled import dataset
 from viscnb.notes import refusal, warning
 from viscnb.physics.curves import FORMS, Curve, fit_curve
-from viscnb.physics.registry import warn_outside
+from viscnb.physics.registry import MODELS, warn_outside
+from viscnb.physics.roots import invert
 from viscnb.quantities import Array
 
 RIVAL_SD_PCT = 1.72  # Abdulmajeed's, as the paper quotes it
@@ -109,29 +110,54 @@ def compare_forms(data: pd.DataFrame, forms: Sequence[str]) -> pd.DataFrame:
     return pd.DataFrame(table)
 
 
+def matched_gravity(model: str, temperature_c: float, viscosity_cp: float) -> float:
+    """The API gravity at which a dead-oil model gives one reading, or NaN if there is none."""
+
+    def fluidity(api: Array) -> Array:
+        return 1 / MODELS[model].native({"temperature_c": temperature_c, "api": api})
+
+    lightest = 29 if model == "bennison" else 70  # Bennison's model has no value for lighter oils
+    return float(invert(fluidity, np.array(1 / viscosity_cp), 8, lightest))
+
+
+def from_one_reading(model: str, temperature_c: float) -> pd.DataFrame:
+    """The paper's readings as a model predicts them from each oil's reading at one temperature, which is left out.
+
+    The paper gives no gravity, so a dead-oil model gets the one that matches that reading. A model for cSt gets the
+    values in cP, which ignores the change of density with temperature.
+    """
+    data = load()
+    given = data[data["temperature_c"] == temperature_c].set_index("sample")["viscosity"]
+    table = data[data["temperature_c"] != temperature_c].assign(model=model, ref_temperature_c=temperature_c)
+    table["ref_viscosity_cst"] = table["sample"].map(given)
+    if "api" in MODELS[model].inputs:
+        table["api"] = table["sample"].map({oil: matched_gravity(model, temperature_c, v) for oil, v in given.items()})
+    error = abs(error_pct(MODELS[model].native(table), table["viscosity"]))
+    return table.assign(error_pct=error, inside=MODELS[model].inside(table))
+
+
 def claims() -> pd.DataFrame:
     """The paper's claims, from its own readings."""
     data = load()
     constants = exponential_tables(data)[1].set_index("sample")
     findings = {f"{name}_{oil}": Finding(value) for (oil, name), value in constants.stack().items()}
-    first = constants.loc["Al Halfaya"]
     below = constants.index[constants["sd_pct"] < RIVAL_SD_PCT]
     errors = compare_forms(data, ["exponential", "walther"]).pivot(index="sample", columns="form", values="aad_pct")
     straight = data.groupby("sample")[["temperature_c", "viscosity"]].apply(_straight_line_aad)
     wins = int((errors["exponential"] < errors["walther"]).sum())
+    too_small = "Yes. The printed figure is the AAD divided by 9, which makes the fit look better than it is."
+    findings |= {f"sd_pct_{oil}": Finding(sd, too_small) for oil, sd in constants["sd_pct"].items()}
     findings |= {
-        "b_Al Halfaya": Finding(first["b"], "The text says cSt; the tables and the instrument say cP."),
-        "sd_pct_Al Halfaya": Finding(
-            first["sd_pct"], "Each printed SD equals the AAD divided by 9. Ours is equation 4 on absolute errors."
-        ),
-        "largest": Finding(constants["largest_pct"].max(), "Bozorgan at 25 °C, which looks like a stray reading."),
+        "largest": Finding(constants["largest_pct"].max(), "Hardly. It is one reading, and Table 1 prints its error."),
         "largest_aad": Finding(constants["aad_pct"].max()),
-        "beats_sd": counted(len(below), len(constants), f"It holds for {' and '.join(below)}."),
-        "bends": counted((errors["exponential"] < straight).sum(), len(straight), "A straight line fits worse."),
+        "beats_sd": counted(
+            len(below), len(constants), f"They are {' and '.join(below)}. Her figure is for other oils.", "oils"
+        ),
+        "bends": counted((errors["exponential"] < straight).sum(), len(straight), "A straight line is worse.", "oils"),
         "most_suitable": Finding(
-            wins,
-            f"It fits {wins} of {len(errors)} oils better than the Walther form, which the paper did not try.",
-            "holds" if wins == len(errors) else OTHER_SOURCE,
+            comment=f"The Walther form, which the paper did not try, fits {len(errors) - wins} of the {len(errors)} "
+            "oils better with the same number of constants.",
+            verdict="holds" if wins == len(errors) else "another form fits better",
         ),
     }
     return claims_table("majeed", findings)

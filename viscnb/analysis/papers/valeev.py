@@ -6,6 +6,7 @@ from itertools import product
 
 import numpy as np
 import pandas as pd
+import scipy  # loads scipy.stats on first use
 
 from viscnb.analysis.measured import at_temperature, read_file
 from viscnb.analysis.papers.claims import Finding, claims_table, counted
@@ -15,13 +16,16 @@ from viscnb.inputs import check_number
 from viscnb.io.bundled import dataset
 from viscnb.io.fetch import find_records
 from viscnb.notes import NoteText, refusal, warning
-from viscnb.physics.additive import LINEAR, TEMPERATURES_C
+from viscnb.physics.additive import LINEAR, TEMPERATURES_C, YIELD
 from viscnb.physics.density import sg_from_density
 from viscnb.physics.friction import head_loss_error
 from viscnb.physics.registry import MODELS, predict
+from viscnb.units import number
 
 EQUATIONS = ("valeev_linear", "valeev_quadratic", "valeev_yield")
 DESIGNS = ("first order", "second order", "with yield")  # of those equations
+# Tables 2 and 5 take contents in per cent and the density in kg/m³. The equations take fractions and t/m³.
+_TABLE_UNITS = {"1": 1, "P": 100, "R": 100, "A": 100, "F": 100, "ρ": 1000}
 
 
 def describe(density_20c_kg_m3: float, **composition: float) -> dict[str, float]:
@@ -124,39 +128,82 @@ def beside_printed(errors: pd.DataFrame) -> pd.DataFrame:
     printed = dataset("valeev_printed").rename(columns={"oils": "printed_oils"})
     printed["model"] = printed["model"].map(dict(zip(EQUATIONS, DESIGNS, strict=True)))
     printed["temperature_c"] = printed["temperature_c"].astype(float)
-    return ours.merge(printed.drop(columns=["printed_sd_pct", "printed_t"]), how="right")
+    return ours.merge(printed.loc[:, :"printed_loo_pct"], how="right")
+
+
+def printed_results(model: str) -> pd.DataFrame:
+    """Table 2, 3 or 5 as text, with a row per temperature. A star marks a significant coefficient."""
+    coefficients = dataset("valeev_coefficients").query("model == @model")
+    rows = {}
+    for t, row in dataset("valeev_printed").query("model == @model").set_index("temperature_c").iterrows():
+        errors = [(row[f"printed_{name}_pct"], row[f"printed_{name}_ci_pct"]) for name in ("mean", "median", "loo")]
+        terms = coefficients[coefficients["temperature_c"] == t].set_index("term")["printed"]
+        rows[t] = _result_row(errors, row["oils"], dict(terms), row["printed_significant"].split(", "))
+    return pd.DataFrame.from_dict(rows, orient="index")
+
+
+def our_results(fits: Mapping[tuple[str, float], Regression], design: str) -> pd.DataFrame:
+    """One design's fits from `Study.fit_all`, in the shape and the units of `printed_results`."""
+    rows = {}
+    for t, fit in ((t, fit) for (name, t), fit in fits.items() if name == design):
+        found, terms = fit.summary(), fit.coefficients.set_index("term")
+        errors = [
+            (found["mean_pct"], found["mean_ci_pct"]),
+            (found["median_pct"], (found["median_high_pct"] - found["median_low_pct"]) / 2),
+            (found["loo_mean_pct"], scipy.stats.t.ppf(0.975, found["oils"] - 1) * fit.errors.sem()),
+        ]
+        values = {term: number(b / _TABLE_UNITS.get(term, 1)) for term, b in terms["coefficient"].items()}
+        significant = list(terms.index[terms["significant"]])
+        rows[t] = _result_row(errors, found["oils"], {} if design == "second order" else values, significant)
+    return pd.DataFrame.from_dict(rows, orient="index")
+
+
+def _result_row(
+    errors: list[tuple[float, float]], oils: float, coefficients: dict[str, str], significant: list[str]
+) -> dict[str, object]:
+    """The three errors with their margins; then the coefficients, or the significant terms if there are none."""
+    texts = [f"{value:.1f} ± {margin:.1f}" for value, margin in errors]
+    row = dict(zip(("mean_error_pct", "median_pct", "loo_mean_pct", "oils"), [*texts, oils], strict=True))
+    starred = {term: text + "*" * (term in significant) for term, text in coefficients.items()}
+    return row | (starred or {"significant_terms": ", ".join(significant) or "none"})
 
 
 def claims() -> pd.DataFrame:
-    """The paper's claims, as far as they can be checked without the handbook's 773 oils."""
+    """The paper's claims. Without the handbook's 773 oils, they can only be checked against its own tables."""
     findings = {f"head_{pct}": Finding(100 * float(head_loss_error(np.array(pct / 100)))) for pct in (25, 30, 35, 40)}
-    for row in welch_table().itertuples():
-        findings[f"t_{row.model.removeprefix('valeev_')}_{row.temperature_c}"] = Finding(row.recomputed_t)
-    comments = {
-        "head_30": "In smooth turbulent flow only.",
-        "t_quadratic_20": "The printed deviations are the size of standard errors, which inflates every t.",
-        "t_yield_20": "Table 6 heads this model 'second-order'.",
-    }
-    findings |= {key: Finding(findings[key].value, comment) for key, comment in comments.items()}
-    needs_the_data = Finding(comment="The handbook data are not available.")
-    findings |= dict.fromkeys(("loo_linear", "loo_yield", "correlations", "significant"), needs_the_data)
+    welch = welch_table()
+    for row in welch.itertuples():
+        key = f"t_{row.model.removeprefix('valeev_')}_{row.temperature_c}"
+        findings[key] = Finding(row.recomputed_t, "No. We start from rounded figures.")
+    findings |= dict.fromkeys(("loo_linear", "loo_yield"), Finding(comment="We do not have the handbook's oils."))
+    for name in ("second_order", "yield"):
+        tests = welch[welch["model"] == ("valeev_yield" if name == "yield" else "valeev_quadratic")]
+        passing = (tests["t_if_standard_errors"] > 1.96).sum()
+        findings[f"{name}_significant"] = Finding(
+            comment="The printed t values say so, but the printed deviations appear to be standard errors. The test "
+            f"then passes at {passing} of {len(tests)} temperatures.",
+            verdict="holds" if passing == len(tests) else "holds in part" if passing else "is not shown",
+        )
 
     printed = dataset("valeev_printed").set_index(["model", "temperature_c"])
     linear, quadratic, with_yield = (printed.loc[name] for name in EQUATIONS)
-    wax_coefficients = [row[1] for row in LINEAR]
-    steps = len(TEMPERATURES_C) - 1
+    votes = dataset("valeev_table_1").query("10 <= temperature_c <= 50")
+    as_claimed = votes["printed_correlated"] == (votes["predictor"] != "pour_point_c")
+    tabled = dataset("valeev_coefficients")
+    in_equations = np.r_[np.ravel(LINEAR), np.ravel(YIELD)]
+    same = np.isclose(tabled["printed"].astype(float) * tabled["term"].map(_TABLE_UNITS), in_equations, rtol=0.005)
+    wax_falls = np.diff([row[1] for row in LINEAR]) < 0
+    gains = (quadratic["printed_loo_pct"] < linear["printed_loo_pct"]).loc[20:]
+    only_those = linear["printed_significant"] == "1, P, ρ"
     findings |= {
-        "wax_fades": counted(
-            (np.diff(wax_coefficients) < 0).sum(), steps, "Its coefficient falls at each step from 20 °C."
-        ),
+        "correlations": counted(as_claimed.sum(), len(votes), "We cannot recompute that table.", "cells of Table 1"),
+        "significant": counted(only_those.sum(), len(linear), "We cannot recompute that table.", "rows of Table 2"),
+        "coefficients": counted(same.sum(), len(same), "", "coefficients"),
+        "wax_fades": counted(wax_falls.sum(), len(wax_falls), "Its coefficient rises from 10 to 20 °C.", "steps"),
         "linear_error": _about(linear["printed_mean_pct"], 30, 40),
-        "second_order": counted(
-            (quadratic["printed_loo_pct"] < linear["printed_loo_pct"]).sum(),
-            len(linear),
-            "By the printed leave-one-out errors.",
-        ),
+        "second_order": counted(gains.sum(), len(gains), "", "printed leave-one-out errors"),
         "yield_error": _about(with_yield["printed_mean_pct"], 25, 35),
-        "networks": Finding(comment="The paper measures no blend. `viscnb.blend` offers its method, as 'additive'."),
+        "networks": Finding(comment="The paper proposes this use, and measures no blend.", verdict="is not tested"),
     }
     return claims_table("valeev", findings)
 
@@ -164,6 +211,5 @@ def claims() -> pd.DataFrame:
 def _about(printed_pct: pd.Series, low: float, high: float) -> Finding:
     """'About' is taken to allow a tenth either way."""
     inside = printed_pct.between(0.9 * low, 1.1 * high)
-    return counted(
-        inside.sum(), len(inside), f"The printed means run from {printed_pct.min()} to {printed_pct.max()} %."
-    )
+    spread = f"The printed means run from {printed_pct.min()} to {printed_pct.max()} %."
+    return counted(inside.sum(), len(inside), spread, "temperatures")
