@@ -9,7 +9,7 @@ app: .venv/installed
 	@$(BIN)/viscnb app $(ARGS)
 
 lab: .venv/installed
-	@$(BIN)/viscnb lab notebooks $(ARGS)
+	@$(BIN)/viscnb lab $(ARGS)
 
 test: .venv/installed-dev
 	$(PYTEST) -m "not ($(LONG))" $(ARGS)
