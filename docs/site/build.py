@@ -66,7 +66,10 @@ def reference_page(module: ModuleType) -> str:
         if inspect.isfunction(getattr(module, name)):
             parts.append(f".. autofunction:: {name}")
         elif inspect.isclass(getattr(module, name)):
-            parts.append(f".. autoclass:: {name}\n   :members:")
+            # Page inherits most of its methods. What the other classes inherit belongs to Python or to ipywidgets.
+            parts.append(
+                f".. autoclass:: {name}\n   :members:" + ("\n   :inherited-members:" if name == "Page" else "")
+            )
     return write(f"reference/{title}.rst", "\n\n".join(parts) + "\n")
 
 

@@ -20,7 +20,6 @@ html_static_path = ["static"]
 html_css_files = ["site.css"]
 
 autodoc_typehints = "none"  # the docstrings give each type, with its unit
-autodoc_default_options = {"inherited-members": "Box, tuple"}  # Page inherits most of its methods
 default_role = "literal"
 napoleon_google_docstring = False
 napoleon_use_rtype = False

@@ -80,7 +80,9 @@ def test_the_workbench_uploads_and_downloads_here_too(lab):
 def test_a_cell_can_call_the_command_though_the_environment_was_not_activated(lab):
     page = lab()
     expect(page.locator(".jp-OutputArea table")).to_contain_text("gravity alone")
-    page.evaluate("() => window.jupyterapp.commands.execute('notebook:insert-cell-below')")
-    page.locator(".jp-Cell.jp-mod-active .cm-content").fill("!viscnb run --list 05")
-    page.keyboard.press("Shift+Enter")
-    expect(page.locator(".jp-OutputArea").filter(has_text="05_iraqi_crudes: ")).to_contain_text("target_c")
+    page.evaluate("""async () => {
+        const app = window.jupyterapp;
+        app.shell.currentWidget.content.activeCell.model.sharedModel.setSource("!viscnb run --list 05");
+        await app.commands.execute("notebook:run-cell");
+    }""")
+    expect(page.locator(".jp-OutputArea").last).to_contain_text("target_c (float)")
