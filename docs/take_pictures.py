@@ -56,7 +56,7 @@ def a_paper(page: Page, server: Server) -> None:
     panel.get_by_label("Cubic").uncheck()
     driving.enter(panel, "Target (°C)", 100)
     expect(panel.locator(".viscnb-warning").first).to_contain_text("100")
-    save("paper", page, page.get_by_role("heading", level=1).first, panel)
+    save("paper", page, page.get_by_role("heading", level=1).first, panel.locator("details").first, driving.chart(panel))
 
 
 def your_oils(page: Page, server: Server) -> None:
