@@ -13,11 +13,13 @@ import pandas as pd
 
 from viscnb.quantities import QUANTITIES
 from viscnb.reader.cuts import names_a_cut
+from viscnb.reader.numbers import looks_numeric, rough_value
 from viscnb.reader.unit_names import BY_SYMBOL, Unit, as_gauge, normalise, take_condition, take_units
 
 _BOILS = r"(vol|point|recovered|distilled|boiling point|distillation)"
 _CURVE = r"((?!vi[sz]|[kd]vis|dens)\w+ )?"  # as in 'TBP 50 %'
 _FOREIGN_NAMES = r"produit|producto|produkt(name)?|huile|aceite|crudo|öl|nom|nombre|bezeichnung"
+KIND_LABEL = r"((oil|sample|product) )?(kind|type)"
 # What a report writes before an oil's name, with the surest first.
 NAME_LABELS = (
     r"((crude|oil|sample|product|fluid|grade|stream|assay) )*name( of \w+)?",
@@ -28,7 +30,7 @@ NAME_LABELS = (
 # The first match names the property. Patterns see the heading without its units and stated temperature.
 _ROLES = {
     "unit": r"^(\w+ )?(units?|uom)( of measure\w*)?$",
-    "kind": r"^((oil|sample|product) )?(kind|type)$",
+    "kind": f"^{KIND_LABEL}$",
     "sample": r"^((crude|oil|sample|product|fluid|specimen|material|stream|blend) ?)+(name|description)?$|^name$"
     rf"|^({_FOREIGN_NAMES})$",
     "label": r"^((crude|oil|sample|lab|product|well|tank|batch) ?)*(id|no|nr|number|code|ref|label|identifier|#)$"
@@ -83,7 +85,7 @@ _POSSIBLE_SUBJECTS = {
     "weathered oil": r"\b(weather|evaporat)",
 }
 # Words that turn a known quantity into something else, and words that may.
-SOMETHING_ELSE = re.compile(
+_SOMETHING_ELSE = re.compile(
     r"\b(index|vi|ratio|error|uncertainty|sd|std|stdev|dev|deviation|tolerance|replicates?|min|max|minimum|maximum"
     r"|limit|spec(?! ?gr)|specification|target|predicted|estimated|flash|cloud|freez\w+|(dis)?appearance|melting"
     r"|water|gas|vapou?r|date|change|difference|constant|emulsion|depressant|modulus|energy"
@@ -105,6 +107,9 @@ _UPPER_POUR_POINT = re.compile(
     r"\bmax(imum)?\b\.?(?=.*pour)|(?<=pour point),? \(?(max ?/ ?min|min ?/ ?max|max(imum)?)\b(?!\.?:? ?-?\d)",
     re.IGNORECASE,
 )
+# In a group with such a name, a viscosity or a density is not the oil's own.
+EMULSION = re.compile(r"emulsi|dispers", re.IGNORECASE)
+OTHER_MATTER = re.compile(rf"{EMULSION.pattern}|water", re.IGNORECASE)
 WITH_GAS = re.compile(r"\b(live|(under)?saturated|(?P<at_bubble_point>bubble\w*|pb|saturation))\b")
 _TEMPERATURE_WORD = re.compile(r" ?\b((ref|reference|test|measurement) )?temp(erature)? ?(?=\d?$)")
 _RATIO = re.compile(r"(\d+(?:[.,]\d+)?)[ °cf]*/ ?(\d+(?:[.,]\d+)?)[ °cf]*(?![a-z])")
@@ -120,12 +125,14 @@ MEASURES = {
 }
 # A fault in one of these costs only that value, since an estimate from readings is the same without them.
 OPTIONAL_ROLES = ("rvp_kpa", "viscosity_index", "iso_grade")
+AT_A_TEMPERATURE = ("viscosity", "density")
 GRAVITIES = ("sg", "api", "density", "gravity")
 CONDITIONS = ("temperature_c", "pressure_bar")  # these say how a reading was taken, and are of no use alone
 _WITHOUT_UNIT = ("sg", "api", "gas_sg")
 _BESIDE_A_UNIT = re.compile(r"\b(at|in|units?|text|api|sg|deg|degrees?)\b|60/60|[\W_]")
 _METHOD = re.compile(r"(astm|iso|ip|en|din|gost|uop|nf)\b.*|d ?-?\d{2,4}\w?|calc\w*\.?")
 _LONGEST_REMARK = 5  # words in a label such as 'Viscosity (not corrected)'. With more, a verb makes it a sentence.
+_LONGEST_MENTION = 14  # words
 _HOTTEST_GRAVITY_C = 60
 _COLDEST_TEST_C = -70  # below it, a minus sign is more likely a dash
 _WATER_KG_M3 = {4: 999.972, 15: 999.102, 16: 999.016, 20: 998.207, 25: 997.048}
@@ -157,10 +164,19 @@ class Heading:
         return self.role not in (None, "sample", "label", "kind", "unit")
 
     @property
-    def mentions(self) -> str | None:
-        """'viscosity' for a label of the oil's viscosity at some temperature, whatever else it says."""
-        is_viscosity = self.at_c is not None and re.match(r"((kin|dyn)\w* )?viscosit", self.words)
-        return "viscosity" if is_viscosity and not self.describes else None
+    def is_something_else(self) -> bool:
+        """Whether it has a word, such as 'max' or 'error', that shows that its numbers are not the oil's results."""
+        return bool(self.describes or _SOMETHING_ELSE.search(self.words))
+
+    @property
+    def lacks_temperature(self) -> bool:
+        """Whether it is a viscosity or a density that does not say at what temperature it was measured."""
+        return self.role in AT_A_TEMPERATURE and self.at_c is None
+
+    @property
+    def is_test_temperature(self) -> bool:
+        """Whether it is plainly the temperature of a test, and not that of a tank or of the sampling."""
+        return bool(re.fullmatch(r"(test )?temp\w*(( of| de| del)? (test|ensayo|essai))?( [cf])?", self.words))
 
     @property
     def complete(self) -> bool:
@@ -209,7 +225,7 @@ def _own_unit(label: str, meaning: str) -> str:
     at_c, units, words = _parts(_plain(label), "")
     fitting = [unit.symbol for unit in units if unit.measures in MEASURES.get(new.role or "", ())]
     keeps_unit = words and len(fitting) == 1 and (new.unit is None or meaning in QUANTITIES)
-    keeps_temperature = at_c is not None and new.at_c is None and new.role in ("viscosity", "density")
+    keeps_temperature = at_c is not None and new.at_c is None and new.role in AT_A_TEMPERATURE
     unit = fitting[0] if keeps_unit else ""
     return f"{at_c:.9f} °C {unit}" if keeps_temperature else unit
 
@@ -249,6 +265,26 @@ def interpret(label: str, stated_unit: str = "") -> Heading:
     if role == "gravity":
         return replace(heading, problem="could be SG or API", fixes=("Gravity (API)", "Gravity (SG)"))
     return _specific_gravity(heading, ratio) if role == "sg" else heading
+
+
+@lru_cache(maxsize=4096)
+def property_mentioned(text: str) -> str:
+    """The property that a cell speaks of, even if `interpret` is not sure enough of it to read it; otherwise ''.
+
+    >>> [property_mentioned(text) for text in ("Viscosity at 50 °C (water free)", "9.4 cSt", "Flash point")]
+    ['viscosity', 'viscosity', '']
+    """
+    if not re.search(r"[^\W\d]", text) or len(text.split()) > _LONGEST_MENTION or is_sentence(text):
+        return ""
+    if looks_numeric(text):
+        unit = rough_value(text).unit
+        return "viscosity" if unit and unit.measures in MEASURES["viscosity"] else ""
+    heading = interpret(as_a_result(text, has_results=True))
+    if heading.at_c is not None and not heading.describes and re.match(r"((kin|dyn)\w* )?viscosit", heading.words):
+        return "viscosity"
+    role = (heading.role if heading.numeric else heading.resembles) or ""
+    is_only_a_unit = role == "density" and is_unit_or_temperature(text)
+    return "" if role in (*CONDITIONS, *OPTIONAL_ROLES) or is_only_a_unit else role
 
 
 def subject_of(text: str) -> str:
@@ -296,12 +332,12 @@ def _look_alike(heading: Heading, text: str, units: Sequence[Unit]) -> Heading |
     """What a heading is instead, if its other words change the quantity that it names."""
     role, words = heading.role, heading.words
     unused = Heading(heading.label, at_c=heading.at_c, words=words)
-    is_at_a_temperature = role in ("viscosity", "density")
+    is_at_a_temperature = role in AT_A_TEMPERATURE
     if role in (None, "label", "sample", "viscosity_index", "iso_grade"):
         return None
     if role == "rvp_kpa":
         words = re.sub("vapou?r", "", words)
-    if SOMETHING_ELSE.search(words) or (role == "density" and WITH_GAS.search(words)):
+    if _SOMETHING_ELSE.search(words) or (role == "density" and WITH_GAS.search(words)):
         return unused
     if role in ("api", "sg") and heading.at_c is None and re.search(r"\bobs(erved)?\b", words):
         return replace(unused, resembles=role)  # not yet corrected to 60 °F

@@ -6,7 +6,7 @@ from collections.abc import Iterable
 import numpy as np
 
 from viscnb.reader.grid import Grid, listed
-from viscnb.reader.headings import CONDITIONS, Glossary, Heading
+from viscnb.reader.headings import AT_A_TEMPERATURE, CONDITIONS, KIND_LABEL, Glossary, Heading
 from viscnb.reader.layouts.assay import add_yield
 from viscnb.reader.layouts.distillation_tables import curve_rows, curve_tables
 from viscnb.reader.layouts.header_rows import read_header
@@ -66,7 +66,7 @@ def read_certificate(sheet: Sheet, blocks: list[Table], report: list[str]) -> Fi
         for block in blocks:
             if block.header.top in rows:
                 found.results += sheet.with_test_temperature(_readings(block, entry, report), rows, entry)
-        stated = [text for _, text in sheet.beside(r"((oil|sample|product) )?(kind|type)", rows)]
+        stated = [text for _, text in sheet.beside(KIND_LABEL, rows)]
         found.kinds[entry] = next(filter(None, map(kind_of, stated)), "")
         batches[entry] = next((text for _, text in sheet.beside(r"(batch|lot|sample id|id)( no)?|date", rows)), "")
         if found.kinds[entry] != "fraction":
@@ -85,7 +85,7 @@ def _claim_altered_oil(sheet: Sheet, report: list[str]) -> None:
         title = sheet.text(row, columns[0])
         start = max((name_row for name_row in name_rows if name_row <= row), default=0)
         is_weathered = len(columns) == 1 and WEATHERED.fullmatch(title) and sheet.values(range(start, row))
-        if is_weathered or normalise(title).startswith("emulsi"):
+        if is_weathered or title.lower().startswith("emulsi"):
             end = next(name_row for name_row in name_rows if name_row > row)
             sheet.explain(range(row, end), range(sheet.grid.width))
             report.append(
@@ -114,7 +114,7 @@ def _sections(sheet: Sheet, blocks: list[Table], report: list[str]) -> dict[rang
         return {range(len(sheet.grid)): sheet.fallback_name(report)}
     reading_rows = [block.header.top for block in blocks]
     labelled = sheet.values(range(len(sheet.grid)))
-    reading_rows += [int(one.rows[0]) for one in labelled if one.heading.role in ("viscosity", "density")]
+    reading_rows += [int(one.rows[0]) for one in labelled if one.heading.role in AT_A_TEMPERATURE]
     ends = [*(row for row, _ in names[1:]), len(sheet.grid)]
     sections: dict[range, str] = {}
     start, parent = 0, ""

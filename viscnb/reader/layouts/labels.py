@@ -11,6 +11,8 @@ import numpy as np
 
 from viscnb.reader.grid import Grid
 from viscnb.reader.headings import (
+    AT_A_TEMPERATURE,
+    EMULSION,
     NAME_LABELS,
     Glossary,
     Heading,
@@ -29,17 +31,12 @@ MAX_ROWS, MAX_COLUMNS = 3000, 2000  # a larger sheet is a table, not a report
 _LONGEST_LABEL = 9  # words; more is a comment
 _NAME_REACH = 5  # columns from a label to the name beside it
 TOTAL = re.compile(r"(total|sum|average|mean|median|min|max|std|sd)\b", re.IGNORECASE)
-# In these groups, a viscosity or a density is not the oil's own.
-OTHER_MATTER = re.compile(r"emulsi|water|dispers", re.IGNORECASE)
-_EMULSION = re.compile(r"emulsi|dispers", re.IGNORECASE)
 _MIN_OR_MAX = re.compile(r"(min|max)(imum)?\.?", re.IGNORECASE)
 _REPEAT = re.compile(r"(test|run|reading|measurement|replicate|result|no\.?)( ?#?\w{1,2})?", re.IGNORECASE)
-_AT_A_TEMPERATURE = ("viscosity", "density")
 _RESULTS = (ColumnKind.RESULT, ColumnKind.TYPICAL)  # best first
 _TEMPERATURE = re.compile(
     r"(minus|neg\w*\.?|\(-\)|[-−–])? ?\d+([.,]\d+)? ?(°|º|deg\w*\.? ?)? ?(celsius|fahrenheit|[cfk])\b", re.IGNORECASE
 )
-TESTED_AT = re.compile(r"(test )?temp\w*(( of| de| del)? (test|ensayo|essai))?( [cf])?")
 
 
 @dataclass(frozen=True)
@@ -126,7 +123,7 @@ class Sheet:
             groups = groups.difference(columns) | {
                 column
                 for column, following in pairwise(columns)
-                if _EMULSION.match(texts[column]) and not looks_numeric(texts[following])
+                if EMULSION.match(texts[column]) and not looks_numeric(texts[following])
             }
             cells.update((row, column + 1) for column in groups)
         return cells
@@ -144,7 +141,7 @@ class Sheet:
             continued = {stem.column for stem in stems.values()}
             labels += self._named_by_its_unit(row, labels[-1:])
             for position, column in enumerate(columns):
-                if column not in continued and not self._repeats(row, column) and self._could_be_label(row, column):
+                if column not in continued and not self.is_merged(row, column) and self._could_be_label(row, column):
                     label = self._label(self.text(row, column), row, column, columns[position + 1 :], stems)
                     if label.heading.numeric:
                         labels += self._repeats_under(label) or [label]
@@ -203,11 +200,11 @@ class Sheet:
         heading = self.glossary.read(text)
         if not heading.numeric:
             return Label(heading, row, column, after)
-        if heading.role in _AT_A_TEMPERATURE and heading.at_c is not None:
+        if heading.role in AT_A_TEMPERATURE and heading.at_c is not None:
             stems[column] = _Stem.of(text, column)
         after = [other for other in after if not self.is_limit(row, other)]
         while after and heading.numeric:
-            was_undated = _is_undated(heading)
+            was_undated = heading.lacks_temperature
             if self._completes(heading, row, after[0]):
                 text = f"{text} {self.text(row, after[0])}"
             elif self.text(row, after[0]) != self.text(row, column) and not self.is_passed_over(row, after[0]):
@@ -217,7 +214,7 @@ class Sheet:
                 stems[after[0]] = _Stem.of(text, column)
             after = after[1:]
         is_only_a_title = not after and column == self.filled[row][0]
-        if is_only_a_title and _is_undated(heading):
+        if is_only_a_title and heading.lacks_temperature:
             stems[column] = _Stem(text, column)
         if not heading.numeric and self.glossary.has_choice_for(text):
             self.explained.add((row, column))
@@ -228,7 +225,7 @@ class Sheet:
         text = self.text(row, column)
         is_under_unit = self.kind(row, column) is ColumnKind.UNIT and not is_placeholder(text)
         is_unit = (is_unit_or_temperature(text) or is_under_unit) and not looks_numeric(text)
-        return is_unit or (_is_undated(heading) and is_temperature(text))
+        return is_unit or (heading.lacks_temperature and is_temperature(text))
 
     def _with_unit_of_group(self, heading: Heading, row: int, column: int) -> Heading:
         """'Pour point' may have its unit only in the group before it, 'Pour point (°C)'."""
@@ -253,7 +250,7 @@ class Sheet:
         """A report may state the one temperature of its viscosities on a line of its own."""
         undated = [results.heading.role == "viscosity" and not results.temperatures for results in found]
         stated = self._labelled(rows, entry) if any(undated) else []
-        tested_at = tuple(results for results in stated if TESTED_AT.fullmatch(results.heading.words))
+        tested_at = tuple(results for results in stated if results.heading.is_test_temperature)
         if len(tested_at) != 1:
             return found
         pairs = zip(found, undated, strict=True)
@@ -269,12 +266,12 @@ class Sheet:
         row, columns = label.row, self._from_the_result(label, usual_column)
         if not columns or (row, columns[0]) in self.claimed or not self.is_number(row, columns[0]):
             return None
-        value, *after = [column for column in columns if column == columns[0] or not self._repeats(row, column)]
+        value, *after = [column for column in columns if column == columns[0] or not self.is_merged(row, column)]
         heading, units = label.heading, self._unit_after(row, after)
         if heading.role == "gravity" and after:
             heading = self.glossary.read(f"{heading.label} {self.text(row, after[0])}", heading.label)
         temperatures: tuple[RawValues, ...] = ()
-        if _is_undated(heading):
+        if heading.lacks_temperature:
             temperatures = self._temperature_after(row, after[1:] if units is not None else after, entry)
         return RawValues.at(heading, self.grid, entry, row, value, units=units, temperatures=temperatures)
 
@@ -302,7 +299,8 @@ class Sheet:
         # An empty value must not be filled from the next block to the right.
         return columns if columns and columns[0] <= usual_column + 2 else []
 
-    def _repeats(self, row: int, column: int) -> bool:
+    def is_merged(self, row: int, column: int) -> bool:
+        """Whether a cell only repeats the one on its left, as the cells of a merge do."""
         return self.text(row, column) == self.text(row, column - 1)
 
     def _unit_after(self, row: int, columns: list[int]) -> np.ndarray | None:
@@ -354,7 +352,7 @@ class Sheet:
                 if not isinstance(self.grid.cells[row, column], str):
                     continue
                 label = normalise(self.text(row, column).partition(":")[0]).strip(" .")
-                if (row, column) in self.claimed or not re.fullmatch(pattern, label) or self._repeats(row, column):
+                if (row, column) in self.claimed or not re.fullmatch(pattern, label) or self.is_merged(row, column):
                     continue
                 text = self._text_after(row, column)
                 if not is_placeholder(text) and not self._is_heading(text):
@@ -364,7 +362,7 @@ class Sheet:
     def _text_after(self, row: int, column: int) -> str:
         """What follows a label's colon, or else stands in the next cell."""
         _, colon, inside = self.text(row, column).partition(":")
-        others = [other for other in self.filled[row] if other > column and not self._repeats(row, other)]
+        others = [other for other in self.filled[row] if other > column and not self.is_merged(row, other)]
         if inside.strip() or not others:
             return inside.strip()
         merged_end = max(other for other in self.filled[row] if other < others[0])
@@ -393,7 +391,3 @@ class Sheet:
         name = "oil 1" if name == "the file" else name
         report.append(f"Nothing on the sheet names the oil, so it is called {name!r}.")
         return name
-
-
-def _is_undated(heading: Heading) -> bool:
-    return heading.role in _AT_A_TEMPERATURE and heading.at_c is None

@@ -9,10 +9,10 @@ import pandas as pd
 
 from viscnb.quantities import Array
 from viscnb.reader.grid import HEADER_ROWS, Grid, listed
-from viscnb.reader.headings import Glossary, Heading, as_a_result, interpret
+from viscnb.reader.headings import OTHER_MATTER, Glossary, Heading, as_a_result, interpret
 from viscnb.reader.layouts.column_kinds import heads_properties
 from viscnb.reader.layouts.header_rows import row_texts
-from viscnb.reader.layouts.labels import MAX_ROWS, OTHER_MATTER, Sheet
+from viscnb.reader.layouts.labels import MAX_ROWS, Sheet
 from viscnb.reader.names import identifies, name_position, one_spelling, states_weathering
 from viscnb.reader.numbers import looks_numeric
 from viscnb.reader.results import Findings, RawValues, Texts, texts
@@ -119,7 +119,7 @@ def _results(table: ResultRows, heading: Heading, rows: Array, entries: Array) -
     results = _with_signs(table, RawValues.at(heading, table.grid, entries, rows, table.value_column, units=units))
     if heading.role == "viscosity":
         results = replace(results, conditions=_conditions(table, results))
-    if heading.role in ("viscosity", "density") and heading.at_c is None:
+    if heading.lacks_temperature:
         results = replace(results, temperatures=_temperatures(table, results))
     return results
 

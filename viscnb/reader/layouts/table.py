@@ -10,7 +10,7 @@ from viscnb.errors import unknown
 from viscnb.quantities import LIVE_OIL, Array
 from viscnb.reader.faults import Faults
 from viscnb.reader.grid import HEADER_ROWS, Grid, listed
-from viscnb.reader.headings import MEASURES, SOMETHING_ELSE, Glossary, Heading
+from viscnb.reader.headings import MEASURES, Glossary, Heading
 from viscnb.reader.layouts.bare_headers import ask_for_columns, explain_bare
 from viscnb.reader.layouts.body import data_rows
 from viscnb.reader.layouts.header_rows import Header
@@ -152,7 +152,7 @@ def _with_role(headings: dict[int, Heading], role: str) -> list[int]:
 
 def _temperature_columns(column: int, heading: Heading, filled: dict[int, Heading]) -> list[int]:
     """The columns that say at what temperature a column was measured."""
-    if heading.role not in ("viscosity", "density") or heading.at_c is not None:
+    if not heading.lacks_temperature:
         return []
     temperatures = _with_role(filled, "temperature_c")
     own = [other for other in temperatures if _belongs(filled[other], heading)]
@@ -203,7 +203,7 @@ def _could_be_the_pressure(heading: Heading, found: Findings) -> bool:
     roles = {results.heading.role for results in found.results}
     units = take_units(normalise(heading.label))[0]
     is_pressure = any(unit.measures in MEASURES["pressure_bar"] and unit.symbol != "Pa" for unit in units)
-    is_other = SOMETHING_ELSE.search(heading.words) or re.search(r"vapou?r|tvp|stress|drop", heading.words)
+    is_other = heading.is_something_else or re.search(r"vapou?r|tvp|stress|drop", heading.words)
     return is_pressure and not is_other and "viscosity" in roles and "pressure_bar" not in roles
 
 
