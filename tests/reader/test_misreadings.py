@@ -96,7 +96,7 @@ def test_the_estimate_is_told_of_what_is_too_hard_to_read(line):
         "Property,Tern,Gull,Rook|KV40 (cSt),9,8,7|Surface tension,Too viscous,31,30",
     ],
 )
-def test_the_net_raises_no_false_alarm(lines):
+def test_no_false_warning_of_an_unread_value(lines):
     assert unread(read(lines)) == []
 
 

@@ -174,7 +174,7 @@ def test_no_value_vanishes_in_silence(sheet):
         assert not vanished(rows), as_csv(rows).decode()
 
 
-def test_the_net_is_silent_on_good_files():
+def test_good_files_get_no_warning_of_unread_values():
     sources = [build(seed).xlsx() for build in (assays.cuts_across, assays.cuts_stacked) for seed in range(3)]
     spoke = []
     for source in (*sources, *sorted(FILES.glob("*.*"))):
@@ -193,6 +193,7 @@ def test_the_net_is_silent_on_good_files():
         ("Viscosity at 50 °C (cSt),311 [2]", "B3"),
         ("Viscosity at 50 °C (cSt),approx. 311", "B3"),
         ("Вязкость,311 cSt", "B3"),
+        ("Вязкость,311,cSt", "B3"),
         ("Viscosity at 50 °C: 311 cSt", "A3"),
     ],
 )

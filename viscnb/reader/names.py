@@ -53,17 +53,14 @@ def kind_of(text: str) -> str:
     return matches[0] if len(matches) == 1 else ""
 
 
-def identifies(label: str) -> bool:
-    """Whether a heading is one that tells two oils of one name apart."""
+def identifies(label: str, values: Iterable[str] = ()) -> bool:
+    """Whether a column or a row tells two oils of one name apart, by its heading or by a word such as 'weathered'."""
     text = normalise(label)
+    if any(WEATHERED.fullmatch(value) or value.lower() in ("fresh", "fresh oil") for value in set(values)):
+        return True
     if _OF_A_RESULT.search(text) or re.search(r"method|visc|vis\d|dens|\brate|equation", text):
         return False
     return any(pattern.search(text) for pattern in (EVAPORATED, _BATCH, _ID, _DATE))
-
-
-def states_weathering(values: Iterable[str]) -> bool:
-    """Whether some texts call an oil fresh or weathered, whatever their heading is."""
-    return any(WEATHERED.fullmatch(text) or text.lower() in ("fresh", "fresh oil") for text in values)
 
 
 def one_spelling(values: Array) -> Array:
@@ -86,7 +83,7 @@ def name_oils(
     blank = (names == "") | (names == '"')
     if blank.any() and found.lines is not None:
         names = _fill_blanks(found, blank, properties, test_c is not None, faults, report)
-    details = [detail for detail in found.details if identifies(detail.label) or states_weathering(set(detail.values))]
+    details = [detail for detail in found.details if identifies(detail.label, detail.values)]
     # The share evaporated says most to a reader, and a date least.
     details.sort(key=lambda d: (not EVAPORATED.search(normalise(d.label)), bool(_DATE.search(normalise(d.label)))))
     if found.last_resort is not None:

@@ -1,6 +1,7 @@
 """The one stage that turns any layout's results into samples: test temperatures, checks and the table."""
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -9,7 +10,6 @@ from viscnb.notes import Amount, Note, NoteText, refusal
 from viscnb.physics.density import celsius, sg_from_density
 from viscnb.physics.scales import scale_to_cst
 from viscnb.quantities import LIVE_OIL, PROPERTIES, Array
-from viscnb.reader.duplicate_readings import is_duplicate, side_by_side, without_duplicates
 from viscnb.reader.faults import Faults
 from viscnb.reader.headings import OPTIONAL_ROLES, WITH_GAS
 from viscnb.reader.measurements import Converter, Measured
@@ -26,6 +26,7 @@ _LEAST_READING = {"sus": 31, "furol": 20, "redwood": 28, "engler": 1}  # a littl
 _FUROL_MIDWAY_C = 75  # between its two test temperatures, 122 and 210 °F
 _SAME_TEST_K = 3  # 100 °F is the older form of the test at 40 °C, and 210 °F of that at 100 °C
 _ATMOSPHERIC_BAR = 1.1  # gauge; an absolute pressure that was taken as gauge is within it
+_ROUNDING = 0.02  # a headline repeats a reading with fewer digits
 _CONDITIONS = ("pressure_bar", "gor_sm3_sm3")  # these may differ between an oil's readings
 
 
@@ -77,7 +78,7 @@ class Samples:
         table = pd.DataFrame(rows, columns=columns).sort_values("entry", kind="stable")
         if self._found.lines is None:
             same_test = (table["entry"], table["property"], table["temperature_c"].round(), table["at_bar"].round())
-            table = table[~is_duplicate(table["value"], *same_test)]
+            table = table[~_is_duplicate(table["value"], *same_test)]
         return table.drop(columns=["entry", "at_bar"]).reset_index(drop=True)
 
     def _measured_in_cst_first(self, viscosities: list[Measured]) -> list[Measured]:
@@ -298,9 +299,9 @@ class Samples:
         described = described.assign(**properties)
         stacked = pd.concat(readings) if readings else pd.DataFrame({"temperature_c": [], "viscosity_cst": []})
         if self._found.lines is None:
-            stacked = without_duplicates(stacked)
+            stacked = _without_duplicates(stacked)
         if len(readings) > 1 and {"viscosity_cst", "viscosity_cp"} <= set(stacked):
-            stacked = side_by_side(stacked)
+            stacked = _side_by_side(stacked)
         # A reading's own condition goes before one that is stated for the whole oil.
         both = [name for name in _CONDITIONS if name in described and name in stacked]
         table = described[self._kept].drop(columns=both).join(stacked).sort_index(kind="stable")
@@ -336,3 +337,25 @@ def _scale_to_cst(scale: str, readings: Array, at_c: Array) -> Array:
         return scale_to_cst(scale, readings, at_c)
     cooler, hotter = (scale_to_cst(name, readings, at_c) for name in ("furol_122f", "furol_210f"))
     return np.where(at_c < _FUROL_MIDWAY_C, cooler, hotter)
+
+
+def _without_duplicates(readings: pd.DataFrame) -> pd.DataFrame:
+    """Drop a reading that only repeats an earlier one, as a headline does, or the same in other units."""
+    viscosities = readings.filter(["viscosity_cst", "viscosity_cp"])
+    conditions = readings.filter(["temperature_c", "pressure_bar"]).round().to_numpy().T
+    is_other_kind = viscosities.iloc[:, 0].isna()
+    return readings[~_is_duplicate(viscosities.max(axis=1), readings.index, is_other_kind, *conditions)]
+
+
+def _is_duplicate(values: pd.Series, *keys: Any) -> Array:
+    """True for each value that is close to the first with the same keys."""
+    groups = values.groupby([np.nan_to_num(key) if key.dtype == float else key for key in map(np.asarray, keys)])
+    return ((groups.cumcount() > 0) & (abs(values / groups.transform("first") - 1) < _ROUNDING)).to_numpy()
+
+
+def _side_by_side(readings: pd.DataFrame) -> pd.DataFrame:
+    """Put cSt and cP from one test on one row, so that `estimate` can compare them."""
+    test = [readings.index, *readings.filter(["temperature_c", "pressure_bar"]).fillna(0).to_numpy().T]
+    repeat = readings.groupby([*test, readings["viscosity_cst"].isna().to_numpy()]).cumcount()
+    joined = readings.groupby([*test, repeat.to_numpy()]).first()
+    return joined.set_axis(joined.index.get_level_values(0))

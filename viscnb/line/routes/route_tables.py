@@ -13,11 +13,11 @@ from viscnb.line.routes.columns import RouteColumn, choose_columns, meaning_of, 
 from viscnb.line.routes.points import without_codes
 from viscnb.quantities import Array
 from viscnb.reader.faults import Faults
+from viscnb.reader.fixed_tables import plain_numbers
 from viscnb.reader.formats.files import read_grid
 from viscnb.reader.grid import HEADER_ROWS, Grid, Row, listed
 from viscnb.reader.layouts.body import data_rows
 from viscnb.reader.numbers import looks_numeric
-from viscnb.reader.plain_numbers import plain_numbers
 
 # A surveyor's 25+000 is 25,000 m, and 25+00 is 2,500 ft. Letters may go first, as in KP 25+000.
 _CHAINAGE = re.compile(r"\s*[A-Za-z.]*\s*(-?\d+)\s*\+\s*(\d{2,3})([.,]\d*)?\s*")

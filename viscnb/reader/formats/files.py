@@ -19,23 +19,13 @@ def read_grid(source: Any, score: Score, report: list[str], sheet: str | None = 
     if not is_workbook(content):
         return read_text(decode(content, None, name, report), name, score)
     book = read_workbook(content, name, sheet)
-    scores = [header_score(grid, score) for grid in book.grids]
-    grid = book.grids[best_sheet(name, book.grids, scores)]
-    report += sheet_remarks(book, [grid])
-    return grid
-
-
-def header_score(grid: Grid, score: Score) -> int:
-    """The score of the likeliest header that has a row beneath it."""
-    return max(map(score, grid.cells[:-1][:HEADER_ROWS]), default=0)
-
-
-def best_sheet(name: str, grids: Sequence[Grid], scores: Sequence[int]) -> int:
-    """The position of the best score, or a question if another comes close."""
-    close = [grid.sheet for grid, score in zip(grids, scores, strict=True) if score >= max(2, max(scores) - 1)]
+    scores = [max(map(score, grid.cells[:-1][:HEADER_ROWS]), default=0) for grid in book.grids]
+    close = [grid.sheet for grid, known in zip(book.grids, scores, strict=True) if known >= max(2, max(scores) - 1)]
     if len(close) > 1:
         raise which_sheet(name, close)
-    return scores.index(max(scores))
+    grid = book.grids[scores.index(max(scores))]
+    report += sheet_remarks(book, [grid])
+    return grid
 
 
 def which_sheet(name: str, titles: list[str]) -> Question:

@@ -13,7 +13,7 @@ from viscnb.reader.headings import CONDITIONS, is_unit_or_temperature
 from viscnb.reader.layouts.column_kinds import ColumnKind, column_kind, heads_properties
 from viscnb.reader.layouts.distillation_tables import DistillationCurve, Point, basis_of, curve_from_cuts
 from viscnb.reader.layouts.labels import Label, Sheet
-from viscnb.reader.names import identifies, kind_of, states_weathering
+from viscnb.reader.names import identifies, kind_of
 from viscnb.reader.numbers import is_placeholder, looks_numeric
 from viscnb.reader.results import Findings, RawValues, Texts
 from viscnb.reader.unit_names import Unit, normalise
@@ -142,7 +142,7 @@ def read_oils_across(table: Across) -> Findings:
         values = np.array([sheet.text(row, column) for column in table.columns], dtype=object)
         if sheet.glossary.read(label).role == "kind":
             found.kinds = np.array([kind_of(text) for text in values], dtype=object)
-        elif row != table.name_row and (states_weathering(values) or (len(label.split()) < 5 and identifies(label))):
+        elif row != table.name_row and identifies(label if len(label.split()) < 5 else "", values):
             found.details.append(Texts(label, values))
     if not any(label.heading.role in CONDITIONS for label in table.labels):
         places = [f"column {column_letters(column)}" for column in table.columns]
@@ -249,7 +249,7 @@ def _title(sheet: Sheet, rows: list[int], column: int) -> str:
 
 def _without_merged(sheet: Sheet, columns: list[int], rows: list[int]) -> list[int]:
     """Less each column that only repeats the one before, as the cells of a merge do."""
-    return [c for c in columns if any(sheet.text(row, c) != sheet.text(row, c - 1) for row in rows)]
+    return [c for c in columns if not all(sheet.is_merged(row, c) for row in rows)]
 
 
 def _under_names(sheet: Sheet, labels: list[Label]) -> Across | None:
@@ -258,7 +258,8 @@ def _under_names(sheet: Sheet, labels: list[Label]) -> Across | None:
     name_row = _name_row(sheet, widest.row, widest.column, _numbers_after(sheet, widest))
     if name_row is None:
         return _without_names(sheet, labels)
-    labels = [label for label in labels if label.row > name_row or _is_row_of_grades(label, name_row)]
+    # A row of ISO grades both names the oils and says something about them.
+    labels = [one for one in labels if one.row > name_row or (one.row == name_row and one.heading.role == "iso_grade")]
     numbered = _value_columns(sheet, labels, name_row)
     named = _named_columns(sheet, name_row, widest.column, numbered)
     # Beside a column of results, one more is a limit by some other name.
@@ -268,10 +269,6 @@ def _under_names(sheet: Sheet, labels: list[Label]) -> Across | None:
     labels = [label for label in labels if not _has_words_first(sheet, label, min(named))]
     table = Across(sheet, labels, list(named), list(named.values()), ranges=[], top=name_row, name_row=name_row)
     return _with_ranges(table) if labels else None
-
-
-def _is_row_of_grades(label: Label, name_row: int) -> bool:
-    return label.row == name_row and label.heading.role == "iso_grade"
 
 
 def _value_columns(sheet: Sheet, labels: list[Label], name_row: int) -> list[int]:

@@ -1,29 +1,33 @@
 """A crude assay: the whole crude first, then each cut as a sample of its own."""
 
 import re
+from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from itertools import pairwise
 
 import numpy as np
 
 from viscnb.physics.density import WATER_KG_M3, sg_from_api
 from viscnb.physics.distillation import by_mass, distilled_at, rising
-from viscnb.reader.cuts import BoilingRange, is_a_range, range_in
+from viscnb.reader.cuts import BoilingRange, is_a_range, range_in, temperature_unit
 from viscnb.reader.grid import Grid, listed
 from viscnb.reader.headings import interpret
 from viscnb.reader.layouts.across import Across
 from viscnb.reader.layouts.column_kinds import heads_properties
-from viscnb.reader.layouts.distillation_tables import DistillationCurve, curve_tables
+from viscnb.reader.layouts.distillation_tables import DistillationCurve, basis_of, curve_from_cuts, curve_tables
+from viscnb.reader.layouts.header_rows import joined_labels
 from viscnb.reader.layouts.labels import Sheet
-from viscnb.reader.layouts.stacked import Product, find_products, unread_cuts, yield_curves
-from viscnb.reader.numbers import rough_value
+from viscnb.reader.numbers import is_placeholder, looks_numeric, rough_value
 from viscnb.reader.remarks import lost
 from viscnb.reader.results import Findings, RawValues
-from viscnb.reader.unit_names import CELSIUS
+from viscnb.reader.unit_names import CELSIUS, normalise
 
 CRUDE = 0  # the whole crude's entry
 _WIDEST_GAP_K = 160  # between the two points of a curve that the yield is read from
+_HEADER_LINES = 3
 _AVERAGE = re.compile(r"\b(average|avg|av|mean|v?abp|meabp)\b")
+_Yields = dict[str, list[tuple[BoilingRange, int, int]]]  # by basis: each cut's range, and the cell of its yield
 
 
 @dataclass(frozen=True)
@@ -99,16 +103,7 @@ class Assay:
 
 def find_assay(sheet: Sheet, across: Across | None) -> Assay | None:
     """The assay on a sheet, with its cuts across or stacked."""
-    if across is not None and across.is_assay:
-        return _cuts_across(sheet, across)
-    products = find_products(sheet)
-    curves = curve_tables(sheet)
-    crude = sheet.values(range(len(sheet.grid)))
-    # Without the whole crude's gravity, it is only a table of cuts.
-    if products and any(results.heading.role in ("api", "sg", "density") for results in crude):
-        return _stacked(sheet, products, crude, curves)
-    sheet.claimed.clear()
-    return None
+    return _cuts_across(sheet, across) if across and across.is_assay else _stacked(sheet)
 
 
 def oil_name(sheets: Sequence[Sheet]) -> str:
@@ -131,17 +126,86 @@ def _cuts_across(sheet: Sheet, table: Across) -> Assay:
     return Assay(sheet, "crude assay, cuts across", name, cuts, results, curves)
 
 
-def _stacked(sheet: Sheet, products: list[Product], results: list[RawValues], curves: list[DistillationCurve]) -> Assay:
-    cuts: list[Cut] = []
-    for product in products:
-        rows = list(product.cuts)
-        entries = np.arange(len(rows)) + len(cuts) + 1
-        cuts += [Cut(product.title, product.cuts[row], sheet.grid, row, product.range_column) for row in rows]
-        for column, heading in product.headings.items():
-            if heading.numeric and heading.role != "temperature_c":
-                results.append(RawValues.at(heading, sheet.grid, entries, rows, column))
-    name, curves = oil_name([sheet]), [*curves, *yield_curves(sheet, products)]
-    return Assay(sheet, "crude assay, a table per product", name, cuts, results, curves, unread_cuts(sheet, products))
+def _stacked(sheet: Sheet) -> Assay | None:
+    """An assay whose cuts go down the page, in a small table for each product."""
+    assay = Assay(sheet, "crude assay, a table per product", "", [], [], [])
+    yields: _Yields = defaultdict(list)
+    cells = [(row, column) for row, columns in enumerate(sheet.filled) for column in columns]
+    unread = []
+    for cell in cells:
+        if cell not in sheet.claimed and _starts_a_cut(sheet, *cell):
+            unread += _add_product(assay, *cell, yields)
+    assay.curves = curve_tables(sheet) + [curve_from_cuts(sheet, basis, cuts) for basis, cuts in yields.items()]
+    crude = sheet.values(range(len(sheet.grid)))
+    # Without the whole crude's gravity, it is only a table of cuts.
+    if not assay.cuts or not any(results.heading.role in ("api", "sg", "density") for results in crude):
+        sheet.claimed.clear()
+        return None
+    free = [cell for cell in cells if cell not in sheet.claimed]
+    unread += [cell for cell in free if _starts_a_cut(sheet, *cell) and _is_data(sheet, *cell)]
+    places = [sheet.grid.place(*cell) for cell in sorted(unread)]
+    return replace(assay, name=oil_name([sheet]), results=crude + assay.results, unread=places)
+
+
+def _add_product(assay: Assay, first: int, column: int, yields: _Yields) -> list[tuple[int, int]]:
+    """Add the small table that starts at a boiling range. Returns the cells of ranges that could not be read."""
+    sheet = assay.sheet
+    header = _header_rows(sheet, first, column)
+    labels = joined_labels([sheet.grid.texts(row)[column:] for row in header])
+    cuts, unread = {}, []
+    for row in range(first, len(sheet.grid)) if header else ():
+        if boils := range_in(sheet.text(row, column), temperature_unit(labels[0][0]), alone=True):
+            cuts[row] = boils
+        elif _is_data(sheet, row, column):
+            unread.append((row, column))
+        elif any(other >= column for other in sheet.filled[row]):
+            break
+    headings = {
+        other: sheet.glossary.read(*label)
+        for other, (previous, label) in enumerate(pairwise(labels), column + 1)
+        if label[0] and (label != previous or not all(sheet.is_merged(row, other) for row in cuts))
+    }
+    if not cuts or not any(heading.numeric for heading in headings.values()):
+        return []
+    rows = range(header[0], max(cuts) + 1)
+    sheet.claim(rows, range(sheet.grid.width))
+    words = dict.fromkeys(sheet.text(row, other) for row in rows for other in sheet.filled[row] if other < column)
+    entries = np.arange(len(cuts)) + len(assay.cuts) + 1
+    assay.cuts += [Cut(" ".join(words), boils, sheet.grid, row, column) for row, boils in cuts.items()]
+    for other, heading in headings.items():
+        if heading.numeric and heading.role != "temperature_c":
+            assay.results.append(RawValues.at(heading, sheet.grid, entries, list(cuts), other))
+        if re.match(r"yields?\b", heading.words):
+            yields[basis_of(heading.label)] += [(boils, row, other) for row, boils in cuts.items()]
+    return unread
+
+
+def _starts_a_cut(sheet: Sheet, row: int, column: int) -> bool:
+    cell = sheet.grid.cells[row, column]
+    is_range = isinstance(cell, str) and bool(re.search(r"\d", cell)) and is_a_range(cell)
+    return is_range and any(sheet.is_number(row, other) for other in sheet.filled[row] if other > column)
+
+
+def _is_data(sheet: Sheet, row: int, column: int) -> bool:
+    """Whether a row has more plain numbers than words. A header's '50 °C' is a word."""
+    texts = [sheet.text(row, other) for other in sheet.filled[row] if other > column]
+    numbers = [text for text in texts if looks_numeric(text) and not re.search("[a-df-z°%]", normalise(text))]
+    return 2 * len(numbers) > sum(not is_placeholder(text) for text in texts)
+
+
+def _header_rows(sheet: Sheet, first: int, column: int) -> list[int]:
+    """The rows of words over a table, top down. A banner over the whole page is not one."""
+    rows: list[int] = []
+    for row in range(first - 1, -1, -1):
+        texts = {sheet.text(row, other) for other in sheet.filled[row] if other >= column}
+        if not texts:
+            continue
+        if (row, column) in sheet.claimed or _is_data(sheet, row, column) or len(texts) < 2:
+            break
+        rows.insert(0, row)
+        if len(rows) == _HEADER_LINES or any(re.match(r"yields?\b", normalise(text)) for text in texts):
+            break
+    return rows
 
 
 def _without_average_for_crude(results: RawValues) -> RawValues:

@@ -13,7 +13,7 @@ from viscnb.reader.layouts.header_rows import read_header
 from viscnb.reader.layouts.labels import TOTAL, Sheet
 from viscnb.reader.layouts.table import Table
 from viscnb.reader.names import WEATHERED, kind_of, name_position
-from viscnb.reader.numbers import looks_numeric
+from viscnb.reader.numbers import looks_numeric, rough_value
 from viscnb.reader.remarks import lost
 from viscnb.reader.results import Findings, RawValues, Texts
 from viscnb.reader.unit_names import normalise
@@ -96,9 +96,7 @@ def _claim_altered_oil(sheet: Sheet, report: list[str]) -> None:
 def _readings(block: Table, entry: int, report: list[str]) -> list[RawValues]:
     for column, heading in enumerate(block.header.headings):
         if re.search(r"shear rate|speed|rpm", normalise(heading.label)):
-            rates = [
-                float(text.replace(",", ".")) for text in block.text(column) if re.fullmatch(r"\d+([.,]\d+)?", text)
-            ]
+            rates = [rough_value(text).number for text in block.text(column) if looks_numeric(text)]
             if rates and max(rates) > 2 * min(rates):
                 lines = listed("line", block.grid.lines[block.rows])
                 assumption = "viscnb assumes that viscosity does not depend on it."

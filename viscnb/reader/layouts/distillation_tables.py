@@ -150,8 +150,7 @@ def _share_columns(sheet: Sheet, row: int, column: int) -> list[tuple[int, str]]
     for candidates in (columns[position + 1 : position + 5], columns[max(position - 1, 0) : position]):
         for beside in candidates:
             heading = _heading_over(sheet, row, beside)
-            is_repeated = sheet.text(row, beside) == sheet.text(row, beside - 1)
-            if is_repeated and heading == _heading_over(sheet, row, beside - 1):
+            if sheet.is_merged(row, beside) and heading == _heading_over(sheet, row, beside - 1):
                 continue  # one merged cell
             if "%" not in heading or temperature_unit(heading) or not _only_of_a_curve(heading):
                 break

@@ -3,7 +3,7 @@
 import re
 from dataclasses import dataclass
 
-from viscnb.reader.grid import HEADER_ROWS, Grid, Row
+from viscnb.reader.grid import HEADER_ROWS, Grid, Row, as_text
 from viscnb.reader.headings import (
     MEASURES,
     Glossary,
@@ -14,13 +14,12 @@ from viscnb.reader.headings import (
     is_temperature,
     is_unit_or_temperature,
 )
+from viscnb.reader.layouts.column_kinds import ColumnKind, column_kind
 from viscnb.reader.numbers import looks_numeric
 
-_LIMIT_OR_RESULT = re.compile(
-    r"(spec|specification|limit|min|max)\.?|(?P<result>result|actual|measured)", re.IGNORECASE
-)
 _REPEAT = re.compile(r"\d|$|run|test|trial|read|rep(eat|licate)?\b|dup|result|meas|mean|av")
 _DEEPEST = 4  # rows of one header: names, methods, temperatures and units
+_LONGEST = 200  # characters of a heading
 _WIDEST = 500  # columns that are looked at for a header
 
 
@@ -33,18 +32,9 @@ class Header:
     start: int
 
 
-def row_texts(row: Row) -> list[str]:
-    """A row's cells as short text."""
-    return [" ".join(cell.split())[:200] if isinstance(cell, str) else _plain(cell) for cell in row]
-
-
-def _plain(cell: object) -> str:
-    return f"{cell:.15g}" if isinstance(cell, float) else str(cell)
-
-
 def score(row: Row, glossary: Glossary) -> int:
     """The number of different headings in a row that mean something, to viscnb or to the caller."""
-    texts = {text for text in row_texts(row[:_WIDEST]) if text}
+    texts = {" ".join(as_text(cell).split())[:_LONGEST] for cell in row[:_WIDEST]} - {""}
     words = [text for text in texts if not re.fullmatch(r"[-+\d.,eE]+", text)]
     known = sum(_is_known(text) or glossary.has_choice_for(text) for text in words)
     # A bare number counts only once the caller has explained it.
@@ -91,13 +81,13 @@ def read_header(grid: Grid, row: int, glossary: Glossary) -> Header:
     """The header that a row belongs to."""
     end = row + 1
     row = _row_of_headings(grid, row, glossary)
-    while end < min(len(grid), row + _DEEPEST) and _continues(grid.cells[end], grid.cells[end - 1]):
+    while end < min(len(grid), row + _DEEPEST) and _continues(grid, end):
         end += 1
     width = grid.lengths[row:end].max()
-    block = [row_texts(cells[:width]) for cells in grid.cells[row:end]]
+    block = [[text[:_LONGEST] for text in grid.texts(other)[:width]] for other in range(row, end)]
     top = row
     if row and any(map(is_temperature, block[0])):
-        block.insert(0, _upper_half(row_texts(grid.cells[row - 1, :width]), block[0]))
+        block.insert(0, _upper_half(grid.texts(row - 1)[:width], block[0]))
         top -= 1
     labels = joined_labels(block)
     headings = [glossary.read(whole, first) for whole, first in labels]
@@ -122,7 +112,7 @@ def _without_others_in_the_unit(headings: list[Heading]) -> list[Heading]:
 def _row_of_headings(grid: Grid, row: int, glossary: Glossary) -> int:
     """A row of units may have more known words than the headings over it, and is still their second line."""
     top = row
-    while top and _continues(grid.cells[top], grid.cells[top - 1]) and not _is_data(grid, top - 1):
+    while top and _continues(grid, top) and not _is_data(grid, top - 1):
         top -= 1
     return next((above for above in range(top, row) if score(grid.cells[above], glossary) > 1), row)
 
@@ -139,15 +129,15 @@ def joined_labels(block: list[list[str]]) -> list[tuple[str, str]]:
     return labels
 
 
-def _continues(row: Row, above: Row) -> bool:
+def _continues(grid: Grid, row: int) -> bool:
     """Whether a row under the header is more header: methods, units or temperatures, and no data."""
-    pairs = list(zip(row_texts(above), row_texts(row), strict=True))
+    pairs = list(zip(grid.texts(row - 1), grid.texts(row), strict=True))
     new = {text for _, text in pairs} - {text for text, _ in pairs}
     under_used = [text for upper, text in pairs if text and (interpret(upper).role in MEASURES or is_method(upper))]
     if under_used and all(map(is_method, under_used)):
         return True
     if not any(map(is_unit_or_temperature, new)):
-        return bool(under_used) and _parts_limits_from_results(new)
+        return bool(under_used) and _separates_limits_from_results(new)
     others = [text for text in new if has_words(text) and not is_unit_or_temperature(text)]
     if all(interpret(text).role in ("sample", "label") for text in others):
         return True
@@ -155,9 +145,8 @@ def _continues(row: Row, above: Row) -> bool:
     return 2 * sum(map(is_unit_or_temperature, under_used)) > len(under_used) and not any(map(looks_numeric, others))
 
 
-def _parts_limits_from_results(texts: set[str]) -> bool:
-    is_result = {bool(match["result"]) for match in map(_LIMIT_OR_RESULT.fullmatch, texts) if match}
-    return is_result == {True, False} and not any(map(looks_numeric, texts))
+def _separates_limits_from_results(texts: set[str]) -> bool:
+    return {ColumnKind.LIMIT, ColumnKind.RESULT} <= set(map(column_kind, texts)) and not any(map(looks_numeric, texts))
 
 
 def _upper_half(above: list[str], header: list[str]) -> list[str]:
@@ -172,5 +161,5 @@ def _spread(upper: list[str], lower: list[str]) -> list[str]:
     filled, last = [], ""
     for up, low in zip(upper, lower, strict=True):
         last = up or last
-        filled.append(last if is_temperature(low) or _LIMIT_OR_RESULT.fullmatch(low) else up)
+        filled.append(last if is_temperature(low) or column_kind(low) in (ColumnKind.LIMIT, ColumnKind.RESULT) else up)
     return filled

@@ -49,16 +49,8 @@ class Label:
     rest: list[int]
 
 
-@dataclass(frozen=True)
-class _Stem:
-    """A label without the temperature that followed it, such as 'Viscosity, cSt at'."""
-
-    text: str
-    column: int
-
-    @classmethod
-    def of(cls, label: str, column: int) -> "_Stem":
-        return cls(_TEMPERATURE.sub(" ", label), column)
+# For a label that ended in a temperature, by that temperature's column: the rest of the label, and its own column.
+_Stems = dict[int, tuple[str, int]]
 
 
 @dataclass
@@ -132,13 +124,13 @@ class Sheet:
     def labels(self) -> list[Label]:
         """Every known label, top down. A temperature alone continues the viscosity or density above it."""
         labels: list[Label] = []
-        stems: dict[int, _Stem] = {}  # labels that ended in a temperature, by that temperature's column
+        stems: _Stems = {}
         for row, columns in enumerate(self.filled):
-            stems = {column: stem for column, stem in stems.items() if self._continues(stem, row, column)}
-            for column, stem in list(stems.items()):
+            stems = {column: stem for column, stem in stems.items() if self._continues(stem[1], row, column)}
+            for column, (stem, start) in list(stems.items()):
                 after = [other for other in columns if other >= column]
-                labels.append(self._label(stem.text, row, stem.column, after, stems))
-            continued = {stem.column for stem in stems.values()}
+                labels.append(self._label(stem, row, start, after, stems))
+            continued = {start for _, start in stems.values()}
             labels += self._named_by_its_unit(row, labels[-1:])
             for position, column in enumerate(columns):
                 if column not in continued and not self.is_merged(row, column) and self._could_be_label(row, column):
@@ -163,8 +155,8 @@ class Sheet:
                 repeats.append(self._label(self.text(label.row, label.column), row, label.column, after, {}))
         return repeats
 
-    def _continues(self, stem: _Stem, row: int, column: int) -> bool:
-        nothing_before = not any(self.text(row, other) for other in range(stem.column, column))
+    def _continues(self, start: int, row: int, column: int) -> bool:
+        nothing_before = not any(self.text(row, other) for other in range(start, column))
         temperatures = [other for other in self.filled[row] if is_temperature(self.text(row, other))]
         # A row of temperatures is a header.
         return nothing_before and column in temperatures and column + 1 not in temperatures
@@ -192,7 +184,7 @@ class Sheet:
             return False
         return not is_sentence(text)
 
-    def _label(self, text: str, row: int, column: int, after: list[int], stems: dict[int, _Stem]) -> Label:
+    def _label(self, text: str, row: int, column: int, after: list[int], stems: _Stems) -> Label:
         """Take in the unit, the temperature and the method that may stand between a label and its value."""
         kinds = set(self._kinds[row].values())
         has_results = ColumnKind.LIMIT in kinds and not kinds.isdisjoint(_RESULTS)
@@ -201,7 +193,7 @@ class Sheet:
         if not heading.numeric:
             return Label(heading, row, column, after)
         if heading.role in AT_A_TEMPERATURE and heading.at_c is not None:
-            stems[column] = _Stem.of(text, column)
+            stems[column] = _TEMPERATURE.sub(" ", text), column
         after = [other for other in after if not self.is_limit(row, other)]
         while after and heading.numeric:
             was_undated = heading.lacks_temperature
@@ -211,11 +203,11 @@ class Sheet:
                 break
             heading = self.glossary.read(text, own)
             if was_undated and heading.at_c is not None:
-                stems[after[0]] = _Stem.of(text, column)
+                stems[after[0]] = _TEMPERATURE.sub(" ", text), column
             after = after[1:]
         is_only_a_title = not after and column == self.filled[row][0]
         if is_only_a_title and heading.lacks_temperature:
-            stems[column] = _Stem(text, column)
+            stems[column] = text, column
         if not heading.numeric and self.glossary.has_choice_for(text):
             self.explained.add((row, column))
         return Label(self._with_unit_of_group(heading, row, column), row, column, after)
@@ -305,7 +297,7 @@ class Sheet:
 
     def _unit_after(self, row: int, columns: list[int]) -> np.ndarray | None:
         text = self.text(row, columns[0]) if columns and (row, columns[0]) not in self.claimed else ""
-        is_unit = text and is_unit_or_temperature(text) and not looks_numeric(text) and take_units(normalise(text))[0]
+        is_unit = is_unit_or_temperature(text) and not looks_numeric(text) and take_units(normalise(text))[0]
         return np.array([text], dtype=object) if is_unit else None
 
     def _temperature_after(self, row: int, columns: list[int], entry: int) -> tuple[RawValues, ...]:

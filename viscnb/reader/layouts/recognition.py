@@ -6,14 +6,14 @@ from functools import partial
 
 from viscnb.errors import InputError
 from viscnb.reader.faults import Faults
-from viscnb.reader.formats.files import best_sheet, header_score, which_sheet
+from viscnb.reader.formats.files import which_sheet
 from viscnb.reader.grid import HEADER_ROWS, Grid
 from viscnb.reader.headings import Glossary, interpret
-from viscnb.reader.layouts.across import Across, find_across, read_oils_across
+from viscnb.reader.layouts.across import find_across, read_oils_across
 from viscnb.reader.layouts.assay import Assay, find_assay
 from viscnb.reader.layouts.certificate import find_blocks, read_certificate
 from viscnb.reader.layouts.context import in_context
-from viscnb.reader.layouts.header_rows import Header, likeliest_header, read_header, score
+from viscnb.reader.layouts.header_rows import Header, likeliest_header, read_header
 from viscnb.reader.layouts.labels import Sheet
 from viscnb.reader.layouts.result_rows import find_result_rows, read_result_rows
 from viscnb.reader.layouts.table import Table, read_table
@@ -24,8 +24,6 @@ from viscnb.reader.viscosity_ranges import mark_ranges
 
 _LONGEST_EXPORT = 200_000  # rows of an instrument's export
 _GLANCE = 30  # rows under a header that show what a column holds
-_STRENGTH_OF_AN_EXPORT = 4  # it holds about as many properties as a good table
-_STRENGTH_OF_BLOCKS = 2  # a temperature and a viscosity
 
 
 @dataclass(frozen=True)
@@ -34,8 +32,7 @@ class _Candidate:
 
     sheet: Sheet
     read: Callable[[], Findings]
-    strength: int = 0  # about the number of different properties
-    has_viscosity: bool = False
+    roles: set[str | None]  # the properties that it has values for
     assay: Assay | None = None
 
 
@@ -60,19 +57,18 @@ def recognise(
 
 
 def _choose(name: str, everything: list[_Candidate]) -> _Candidate:
-    """An assay goes first, and then the strongest sheet that has a viscosity."""
+    """An assay goes first, and then a sheet that has a viscosity. If several hold oils, only the user can choose."""
     assays = [candidate for candidate in everything if candidate.assay]
     if assays:
         # One crude is often given twice, in °C and in °F.
         if len({candidate.assay.name for candidate in assays if candidate.assay} - {""}) > 1:
             raise which_sheet(name, [candidate.sheet.grid.sheet for candidate in assays])
-        return max(assays, key=lambda candidate: candidate.has_viscosity)
-    candidates = [candidate for candidate in everything if candidate.has_viscosity] or everything
-    grids = [candidate.sheet.grid for candidate in candidates]
-    with_oils = [one.sheet.grid.sheet for one in candidates if one.has_viscosity and one.strength > 1]
-    if len(with_oils) > 1:  # however many columns each has, only the user knows which oils they want
-        raise which_sheet(name, with_oils)
-    return candidates[best_sheet(name, grids, [candidate.strength for candidate in candidates])]
+        return max(assays, key=lambda candidate: "viscosity" in candidate.roles)
+    candidates = [candidate for candidate in everything if "viscosity" in candidate.roles] or everything
+    with_oils = [one for one in candidates if len(one.roles) > 1] or [one for one in candidates if one.roles]
+    if len(with_oils) > 1:
+        raise which_sheet(name, [one.sheet.grid.sheet for one in with_oils])
+    return (with_oils or candidates)[0]
 
 
 def _candidate(grid: Grid, grids: list[Grid], glossary: Glossary, faults: Faults, report: list[str]) -> _Candidate:
@@ -89,21 +85,20 @@ def _candidate(grid: Grid, grids: list[Grid], glossary: Glossary, faults: Faults
         across = find_across(sheet)
         assay = find_assay(sheet, across)
         if assay:
-            return _as_assay(assay, grids, report)
+            others = [Sheet(other, glossary) for other in grids if other is not grid]
+            read = partial(assay.findings, [other for other in others if other.is_report], report)
+            return _Candidate(sheet, read, {results.heading.role for results in assay.results}, assay=assay)
     result_rows = find_result_rows(grid, glossary)
     if result_rows:
-        read = partial(read_result_rows, result_rows, sheet, report)
-        return _Candidate(sheet, read, strength=_STRENGTH_OF_AN_EXPORT, has_viscosity=True)
-    as_table = _Candidate(
-        sheet,
-        read=partial(read_table, grid, header, glossary, faults, report),
-        strength=header_score(grid, partial(score, glossary=glossary)) if measured or len(grids) == 1 else 0,
-        has_viscosity="viscosity" in measured,
-    )
+        return _Candidate(sheet, partial(read_result_rows, result_rows, sheet, report), {"sample", "viscosity"})
+    roles = measured | {"sample"} if is_named_table else measured
+    as_table = _Candidate(sheet, partial(read_table, grid, header, glossary, faults, report), roles)
     if has_names and complete:
         return as_table
     if across and len(across.labels) >= len(complete):
-        return _as_oils_across(across)
+        return _Candidate(
+            sheet, partial(read_oils_across, across), {"sample", *(one.heading.role for one in across.labels)}
+        )
     if is_named_table or len(grid) > _LONGEST_EXPORT:
         return as_table
     return _as_certificate(sheet, header, measured, report) or as_table
@@ -119,19 +114,6 @@ def _has_names(grid: Grid, header: Header) -> bool:
     return len(properties) < 2
 
 
-def _as_assay(assay: Assay, grids: list[Grid], report: list[str]) -> _Candidate:
-    sheets = [Sheet(grid, assay.sheet.glossary) for grid in grids if grid is not assay.sheet.grid]
-    read = partial(assay.findings, [sheet for sheet in sheets if sheet.is_report], report)
-    has_viscosity = any(results.heading.role == "viscosity" for results in assay.results)
-    return _Candidate(assay.sheet, read, has_viscosity=has_viscosity, assay=assay)
-
-
-def _as_oils_across(across: Across) -> _Candidate:
-    roles = {label.heading.role for label in across.labels}
-    read = partial(read_oils_across, across)
-    return _Candidate(across.sheet, read, strength=len(roles), has_viscosity="viscosity" in roles)
-
-
 def _as_certificate(sheet: Sheet, header: Header, measured: set[str | None], report: list[str]) -> _Candidate | None:
     """Labels and blocks, unless the sheet is one plain table of an unnamed oil."""
     if measured and header.top == 0 and not sheet.is_report:
@@ -143,13 +125,8 @@ def _as_certificate(sheet: Sheet, header: Header, measured: set[str | None], rep
     one_plain_table = measured and len({tuple(block.header.headings) for block in blocks}) == 1
     if not (labelled or blocks) or (one_plain_table and not labelled and not sheet.names()):
         return None
-    roles = {results.heading.role for results in labelled}
-    return _Candidate(
-        sheet,
-        read=partial(read_certificate, sheet, blocks, report),
-        strength=len(roles) + (_STRENGTH_OF_BLOCKS if blocks else 0),
-        has_viscosity=bool(blocks) or "viscosity" in roles,
-    )
+    roles = {results.heading.role for results in labelled} | ({"viscosity", "temperature_c"} if blocks else set())
+    return _Candidate(sheet, partial(read_certificate, sheet, blocks, report), roles)
 
 
 def _claim_blocks(sheet: Sheet) -> list[Table]:

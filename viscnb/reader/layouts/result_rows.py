@@ -11,9 +11,8 @@ from viscnb.quantities import Array
 from viscnb.reader.grid import HEADER_ROWS, Grid, listed
 from viscnb.reader.headings import OTHER_MATTER, Glossary, Heading, as_a_result, interpret
 from viscnb.reader.layouts.column_kinds import heads_properties
-from viscnb.reader.layouts.header_rows import row_texts
 from viscnb.reader.layouts.labels import MAX_ROWS, Sheet
-from viscnb.reader.names import identifies, name_position, one_spelling, states_weathering
+from viscnb.reader.names import identifies, name_position, one_spelling
 from viscnb.reader.numbers import looks_numeric
 from viscnb.reader.results import Findings, RawValues, Texts, texts
 from viscnb.reader.unit_names import normalise
@@ -37,13 +36,20 @@ class ResultRows:
     property_column: int
     value_column: int
 
-    def column(self, role: str) -> int | None:
-        """The first column with a role. For a unit, the one nearest the values."""
+    def columns(self, role: str, of_temperature: bool = False) -> list[int]:
+        """The columns with a role. Units are either the results' or the temperatures', with the nearest first."""
         columns = [column for column, heading in enumerate(self.headings) if heading.role == role]
         if role == "unit":
-            columns = [column for column in columns if "temp" not in self.headings[column].words]
+            columns = [column for column in columns if ("temp" in self.headings[column].words) == of_temperature]
             columns.sort(key=lambda column: abs(column - self.value_column - 0.1))
-        return columns[0] if columns else None
+        return columns
+
+    def values(self, heading: Heading, entries: Array, rows: Array, column: int) -> RawValues:
+        """Some cells of one column. The results and their temperatures may have their units in another."""
+        units = self.columns("unit", of_temperature=column != self.value_column)
+        has_units = units and (column == self.value_column or heading.role == "temperature_c")
+        beside = self.text(rows, units[0]) if has_units else None
+        return RawValues.at(heading, self.grid, entries, rows, column, units=beside)
 
     def headed(self, words: re.Pattern[str]) -> list[int]:
         """The columns whose heading is some words."""
@@ -64,7 +70,7 @@ class ResultRows:
 def find_result_rows(grid: Grid, glossary: Glossary) -> ResultRows | None:
     """A header with a column of property names and a column of values, and a known property beneath."""
     for row in range(min(len(grid) - 1, HEADER_ROWS)):
-        labels = row_texts(grid.cells[row])
+        labels = grid.texts(row)
         values = [column for column, label in enumerate(labels) if _VALUE.fullmatch(normalise(label))]
         if not values:
             continue
@@ -114,11 +120,10 @@ def _superseded(table: ResultRows, rows: Array, entries: Array, sheet: Sheet, re
 
 
 def _results(table: ResultRows, heading: Heading, rows: Array, entries: Array) -> RawValues:
-    unit_column = table.column("unit")
-    units = None if unit_column is None else table.text(rows, unit_column)
-    results = _with_signs(table, RawValues.at(heading, table.grid, entries, rows, table.value_column, units=units))
+    results = _with_signs(table, table.values(heading, entries, rows, table.value_column))
     if heading.role == "viscosity":
-        results = replace(results, conditions=_conditions(table, results))
+        columns = table.columns("pressure_bar")[:1] + table.columns("gor_sm3_sm3")[:1]
+        results = replace(results, conditions=tuple(table.values(table.headings[c], entries, rows, c) for c in columns))
     if heading.lacks_temperature:
         results = replace(results, temperatures=_temperatures(table, results))
     return results
@@ -135,25 +140,12 @@ def _with_signs(table: ResultRows, results: RawValues) -> RawValues:
     return results
 
 
-def _conditions(table: ResultRows, results: RawValues) -> tuple[RawValues, ...]:
-    columns = [column for column in map(table.column, ("pressure_bar", "gor_sm3_sm3")) if column is not None]
-    return tuple(RawValues.at(table.headings[c], table.grid, results.entries, results.rows, c) for c in columns)
-
-
 def _temperatures(table: ResultRows, results: RawValues) -> tuple[RawValues, ...]:
-    columns = [c for c, heading in enumerate(table.headings) if re.fullmatch("(test )?conditions?", heading.words)]
-    column = table.column("temperature_c")
-    if column is None and not columns:
-        return _temperature_rows(table, results)
-    column = columns[0] if column is None else column
-    heading = replace(table.headings[column], role="temperature_c")
-    units = [c for c, other in enumerate(table.headings) if other.role == "unit" and "temp" in other.words]
-    beside = table.text(results.rows, units[0]) if units else None
-    return (RawValues.at(heading, table.grid, results.entries, results.rows, column, units=beside),)
-
-
-def _temperature_rows(table: ResultRows, results: RawValues) -> tuple[RawValues, ...]:
-    """Each result may have a row 'Test temperature' just before it, or else each just after it."""
+    """From a column, or else from a row 'Test temperature' just before each result, or just after each."""
+    conditions = [c for c, heading in enumerate(table.headings) if re.fullmatch("(test )?conditions?", heading.words)]
+    for column in table.columns("temperature_c") + conditions:
+        heading = replace(table.headings[column], role="temperature_c")
+        return (table.values(heading, results.entries, results.rows, column),)
     found = []
     for rows in (results.rows - 1, np.minimum(results.rows + 1, len(table.grid) - 1)):
         heading, *others = map(interpret, set(table.text(rows, table.property_column)))
@@ -203,14 +195,8 @@ def _oils(table: ResultRows, rows: Array, wanted: Array, sheet: Sheet, report: l
     names = pd.Series(texts(grid.cells[rows, name_column]))
     keys = pd.DataFrame({"": names.where(names != "").ffill().fillna("unnamed")})
     for column, heading in enumerate(headings):
-        is_state = states_weathering(
-            set(table.text(rows[:MAX_ROWS], column)) if column != table.property_column else ()
-        )
-        if (
-            column != name_column
-            and (is_state or identifies(heading.label))
-            and not glossary.has_choice_for(heading.label)
-        ):
+        is_free = column not in (name_column, table.property_column) and not glossary.has_choice_for(heading.label)
+        if is_free and identifies(heading.label, table.text(rows[:MAX_ROWS], column)):
             values = pd.Series(one_spelling(texts(grid.cells[rows, column])))
             # Each test has its own date, and each row may have its own key. Neither makes another oil.
             if not values.is_unique and not re.search("test|analy|measur|result|report", normalise(heading.label)):

@@ -14,7 +14,7 @@ from viscnb.reader.headings import MEASURES, Glossary, Heading
 from viscnb.reader.layouts.bare_headers import ask_for_columns, explain_bare
 from viscnb.reader.layouts.body import data_rows
 from viscnb.reader.layouts.header_rows import Header
-from viscnb.reader.names import EVAPORATED, identifies, kind_of, name_position, states_weathering
+from viscnb.reader.names import EVAPORATED, identifies, kind_of, name_position
 from viscnb.reader.numbers import is_placeholder, looks_numeric, rough_value
 from viscnb.reader.questions import advice
 from viscnb.reader.remarks import lost
@@ -220,12 +220,12 @@ def _account_for_the_rest(table: Table, found: Findings, glossary: Glossary, use
     for column, heading in enumerate(table.header.headings):
         if column in used or not (heading.label or (table.text(column) != "").any()):
             continue
-        is_state = states_weathering(set(texts(table.grid.cells[table.rows[:_ROWS_SEARCHED], column])))
-        tells_oils_apart = identifies(heading.label) or is_state or found.names is None
-        if tells_oils_apart and not glossary.has_choice_for(heading.label):
-            found.details.append(Texts(heading.label, table.text(column)))
-        if not glossary.has_choice_for(heading.label) and _could_be_the_pressure(heading, found):
-            _warn_of_pressure(table, found, column, report)
+        if not glossary.has_choice_for(heading.label):
+            first_values = texts(table.grid.cells[table.rows[:_ROWS_SEARCHED], column])
+            if found.names is None or identifies(heading.label, first_values):
+                found.details.append(Texts(heading.label, table.text(column)))
+            if _could_be_the_pressure(heading, found):
+                _warn_of_pressure(table, found, column, report)
         if heading.describes:
             report.append(f"The column {heading.label!r} is not used, because it describes {heading.describes}.")
         elif normalise(heading.label) != "field" or glossary.has_choice_for(heading.label):

@@ -197,7 +197,7 @@ def _is_overruled(sheet: Sheet, cell: Cell) -> bool:
     if any(_is_set_aside(sheet, other) for other in (cell, *words)):
         return True
     is_a_unit = is_unit_or_temperature(text) or looks_numeric(text)
-    return is_a_unit and (words != before or any(_names_a_quantity(sheet.text(*other)) for other in words))
+    return is_a_unit and any(_names_a_quantity(sheet.text(*other)) for other in before)
 
 
 def _names_a_quantity(text: str) -> bool:
@@ -211,6 +211,8 @@ def _numbers_beside(sheet: Sheet, label: Cell, role: str) -> list[Cell]:
     (row, column), inside = label, _VALUE_IN_LABEL.fullmatch(sheet.text(*label))
     if inside and property_mentioned(inside[1]) and looks_numeric(inside[2]):
         return [label]
+    if is_unit_or_temperature(sheet.text(*label)) and looks_numeric(sheet.text(row, column - 1)):
+        return [(row, column - 1)]  # a unit may follow its number
     numbers = [label] if sheet.is_number(*label) and not is_temperature(sheet.text(*label)) else []
     for cell in [(row, other) for other in sheet.filled[row] if other > column]:
         text = sheet.text(*cell)
