@@ -35,7 +35,7 @@ def save(name: str, page: Page, *parts: Locator) -> None:
     boxes = [box for part in parts if (box := part.bounding_box())]
     left, top = (min(box[side] for box in boxes) for side in "xy")
     right, bottom = (max(box[side] + box[size] for box in boxes) for side, size in (("x", "width"), ("y", "height")))
-    picture = Image.open(io.BytesIO(page.screenshot())).convert("RGB").crop((left - 8, top - 8, right + 8, bottom + 8))
+    picture = Image.open(io.BytesIO(page.screenshot())).convert("RGB").crop((left - 8, top - 8, right + 8, bottom + 2))
     picture.quantize(256, Image.Quantize.MAXCOVERAGE).save(DOCS / "pictures" / f"{name}.png", optimize=True)
     print(f"Wrote docs/pictures/{name}.png")
 
@@ -56,7 +56,9 @@ def a_paper(page: Page, server: Server) -> None:
     panel.get_by_label("Cubic").uncheck()
     driving.enter(panel, "Target (°C)", 100)
     expect(panel.locator(".viscnb-warning").first).to_contain_text("100")
-    save("paper", page, page.get_by_role("heading", level=1).first, panel.locator("details").first, driving.chart(panel))
+    save(
+        "paper", page, page.get_by_role("heading", level=1).first, panel.locator("details").first, driving.chart(panel)
+    )
 
 
 def your_oils(page: Page, server: Server) -> None:

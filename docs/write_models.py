@@ -1,4 +1,4 @@
-"""Write models.md from the models' declarations and the shipped calibration."""
+"""Write models.md from the models' declarations and the calibration in data/."""
 
 from collections.abc import Iterable
 from pathlib import Path

@@ -162,7 +162,7 @@ def _read_history(path: Path, arguments: dict[str, Any]) -> pd.DataFrame:
 @click.argument("file", type=_FILE)
 @_reading_options
 def read(file: Path, **flags: Any) -> None:
-    """List the values that viscnb reads from a file, with their cells."""
+    """List each value read from a file, with its cell."""
     from viscnb.reader.read import read_file
 
     with _saying(f"Reading {file.name}…"):

@@ -25,7 +25,7 @@ def warn_outside(who: str, name: str, values: Array, low: float, high: float) ->
     outside = (values < low - 1e-9) | (values > high + 1e-9)
     if outside.any():
         count = f" ({outside.sum()} of {outside.size} values)" if outside.size > 1 else ""
-        wording = "{model:title}: {value:stated} is outside {low:number} to {high:number}{count}."
+        wording = "{model:title}: {value:stated} is outside {low:number} to {high}{count}."
         amounts = {"value": Amount(name, values[outside].flat[0]), "low": Amount(name, low), "high": Amount(name, high)}
         warn(warning("outside range", wording, model=who, count=count, **amounts))
 
@@ -153,7 +153,7 @@ class Model:
             known["api"] = api_from_sg(known["sg"])
         missing = [name for name in self.inputs if name not in known]
         if missing:
-            raise InputError(f"{self.name} needs {', '.join(missing)}. Its inputs: {', '.join(self.inputs)}.")
+            raise InputError(f"{self.name} needs {', '.join(missing)}. Its inputs are {', '.join(self.inputs)}.")
         return known
 
     def _explain_gaps(self, result: Array, known: dict[str, Array]) -> None:
