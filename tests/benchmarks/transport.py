@@ -1,13 +1,22 @@
 """The heated line beside SciPy's adaptive solver at equal accuracy, and its stations beside a plain march."""
 
+import os
+import subprocess
+import sys
+import tempfile
+import time
+from pathlib import Path
+
 import numpy as np
 import pandas as pd
+from long_report import long_route
 from reference_line import d341, shoot
 from reference_stations import march
 from timing import report, seconds
 
 import viscnb
 
+EARLIER_RELEASE = "3983ac0"
 READINGS = {20: 2000, 50: 200}
 OILS = pd.DataFrame(
     {
@@ -34,24 +43,51 @@ def _stations():
     oil = pd.DataFrame({"sample": "A", "sg": 0.86, "temperature_c": list(light), "viscosity_cst": list(light.values())})
     duty = {"flow_m3_h": 1200, "diameter_mm": 500, "inlet_c": 40, "ground_c": 8, "u_w_m2_k": 1.5, "limit_bar": 80}
 
-    def route(length_km):
-        km = np.linspace(0, length_km, round(7000 * length_km / 1300))
-        noise = np.random.default_rng(0).normal(0, 5, len(km))
-        return pd.DataFrame({"distance_km": km, "elevation_m": 400 * np.sin(km / 60) + 100 * np.sin(km / 7) + noise})
-
     def placing(table):
         return seconds(lambda: viscnb.design_line(oil, {"A": 1}, **duty, elevation=table, stations="auto").profile, 5)
 
-    ours = placing(route(1300))
-    peer = seconds(lambda: march(d341(light), 0.86, **duty, route=route(1300)), 5)
+    ours = placing(long_route(1300))
+    peer = seconds(lambda: march(d341(light), 0.86, **duty, route=long_route(1300)), 5)
     report(
         "Placing stations on 1,300 km, against a plain Python loop",
         ours / peer,
         f"{ours:.3f} s; {peer:.3f} s",
         at_most=1,
     )
-    longer = placing(route(5200))
+    longer = placing(long_route(5200))
     report("  time for four times the length", longer / ours, f"{longer:.2f} s", at_most=4.8)
+
+
+def _report_on_a_long_route():
+    root, script = Path(__file__).parents[2], Path(__file__).with_name("long_report.py")
+
+    def seconds_in(tree):
+        return float(subprocess.check_output([sys.executable, script], env=os.environ | {"PYTHONPATH": str(tree)}))
+
+    with tempfile.TemporaryDirectory() as folder:
+        archive = subprocess.check_output(["git", "archive", EARLIER_RELEASE], cwd=root)
+        subprocess.run(["tar", "-x", "-C", folder], input=archive, check=True)
+        before, earlier, after = seconds_in(root), seconds_in(folder), seconds_in(root)
+    ours = (before + after) / 2
+    work = "A report with stations on 1,300 km, against release 3983ac0"
+    report(work, ours / earlier, f"{ours:.1f} s; {earlier:.1f} s", at_most=0.25)
+
+
+def _map(rtol):
+    shares, inlets = np.linspace(0, 30, 40), np.linspace(20, 80, 25)
+    blends = [viscnb.estimate_blend(OILS, {"A": 100 - pct, "B": pct}, [20, 50]) for pct in shares]
+    curves = [(d341(dict(zip((20, 50), blend["viscosity_cst"], strict=True))), blend["sg"][0]) for blend in blends]
+    # Each map alternates with a tenth of the loop, so that a busy machine slows both alike.
+    ours = loop = 0
+    for part in range(10):
+        start = time.process_time()
+        viscnb.design_map(OILS, "A", "B", shares, inlets, limit_bar=60, **LINE)
+        middle = time.process_time()
+        for oil in curves[part::10]:
+            for inlet_c in inlets:
+                shoot(*oil, inlet_c=inlet_c, **LINE, rtol=rtol)
+        ours, loop = ours + (middle - start) / 10, loop + time.process_time() - middle
+    report("A map of 1,000 lines, against a loop over SciPy's solver", loop / ours, f"{ours:.3f} s; {loop:.1f} s", 20)
 
 
 def line():
@@ -64,13 +100,8 @@ def line():
     detail = f"{1e3 * ours:.1f} ms; {1e3 * alone:.1f} ms"
     report("`design_line`, against `line_profile`", ours / alone, detail, at_most=10)
     _stations()
-
-    shares, inlets = np.linspace(0, 30, 40), np.linspace(20, 80, 25)
-    ours = seconds(lambda: viscnb.design_map(OILS, "A", "B", shares, inlets, limit_bar=60, **LINE))
-    blends = [viscnb.estimate_blend(OILS, {"A": 100 - pct, "B": pct}, [20, 50]) for pct in shares]
-    curves = [(d341(dict(zip((20, 50), blend["viscosity_cst"], strict=True))), blend["sg"][0]) for blend in blends]
-    loop = seconds(lambda: [shoot(*oil, inlet_c=t, **LINE, rtol=rtol) for oil in curves for t in inlets], 1)
-    report("A map of 1,000 lines, against a loop over SciPy's solver", loop / ours, f"{ours:.3f} s; {loop:.1f} s", 50)
+    _map(rtol)
+    _report_on_a_long_route()
 
     def hilly(points):
         km = np.linspace(0, 40, points)

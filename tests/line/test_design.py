@@ -125,6 +125,29 @@ def test_heavy_crude_at_the_change_of_regime_settles():
     assert safe["least_flow_m3_h"] < 1100 and safe["flow_m3_h"] > 2300
 
 
+def test_thick_oil_that_friction_warms_does_not_run_away():
+    """Before it is warmed, this oil would need so much pressure that the pressure alone would keep it thick."""
+    readings, line = {20: 20_000, 50: 800}, {"flow_m3_h": 1200, "diameter_mm": 600, "ground_c": 10, "u_w_m2_k": 2}
+    design = designed(readings, 0.97, line, inlet_c=10, length_km=60, limit_bar=80, stations="auto")
+    assert check(design, "Highest pressure")["status"] == "passes"
+    assert design.stations["discharge_bar"][2:].min() > 50
+
+
+def test_pumps_and_heaters_that_move_each_other_still_settle():
+    line = {"flow_m3_h": 793.7, "diameter_mm": 551.8, "length_km": 483, "inlet_c": 53.02, "ground_c": 3.83}
+    line |= {"u_w_m2_k": 1.236, "limit_bar": 43.87, "outlet_bar": 20, "min_c": 23.47}
+    design = designed({20: 3556, 50: 305.3}, 0.9672, line, stations="auto")
+    assert "fails" not in set(design.checks["status"])
+    assert design.profile["high_bar"].max() > 0.9 * 43.87
+
+
+def test_a_let_down_station_at_the_outlet_survives_rounding():
+    line = RIDGE | {"elevation": hills((0, 600), (40.32586, 0))}
+    for rounded_km in (40.3258, 40.33):
+        design = designed(LIGHT, 0.86, line, stations={"distance_km": [rounded_km], "let_down": True})
+        assert places(design, "let_down") == [40.32586]
+
+
 def test_the_turbulent_friction_factor_is_uncertain_and_the_laminar_one_is_not():
     def high_over_estimate(readings, sg, line, spread_pct):
         inlet = designed(readings, sg, line, **OIL_ALONE | {"turbulent_spread_pct": spread_pct}).profile.iloc[0]

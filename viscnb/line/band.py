@@ -13,7 +13,7 @@ import numpy as np
 
 from viscnb.line import solver
 from viscnb.line.pipeline import LineOil, Pipeline
-from viscnb.line.pressures import Pipe, pressures
+from viscnb.line.pressures import THICKENING_BAR, Pipe, pressures
 from viscnb.line.solver import Flow, Solution, Streams
 from viscnb.physics.friction import LAMINAR_UNTIL
 from viscnb.physics.peaks import peak_points
@@ -25,6 +25,7 @@ DRAWS = 128
 _STEPS = np.array([1, 75, 101, 109, 41])
 # The 95th percentile is taken as the mean of the 4th to the 11th highest draw, which is steadier than any one of them.
 _AROUND_95TH = slice(-11, -3)
+_AT_95TH, _MOST_OVER_95TH = 4, 1.25  # which of those is nearest to it, and how many times that one another may count
 _RUNS_OF_POINTS = 200  # on a long route, the draws are compared at the peak and the trough of each run
 COARSE_SEGMENTS, COARSE_TOLERANCE = 24, 3
 _LEVELS_ACROSS_THE_JUMP = 8
@@ -46,6 +47,12 @@ def high_end(draws: Array) -> Array:
     return np.sort(draws.T)[..., _AROUND_95TH].mean(axis=-1)
 
 
+def high_pressure(draws_bar: Array) -> Array:
+    """`high_end` for pressures. In thick oil a draw past the 95th percentile can run away, so its weight is limited."""
+    around = np.sort(draws_bar.T)[..., _AROUND_95TH]
+    return np.minimum(around, _MOST_OVER_95TH * around[..., [_AT_95TH]]).mean(axis=-1)
+
+
 def low_end(draws: Array) -> Array:
     return -high_end(-draws)
 
@@ -55,7 +62,7 @@ def streams_at(line: Pipeline, oil: LineOil, levels: Array, **changes: Any) -> S
     of_oil, of_u, of_ground, of_roughness, of_friction = levels.T
     return line.streams(
         oil,
-        oil.at_levels(of_oil),
+        of_oil,
         u_w_m2_k=line.u_w_m2_k * np.maximum(1 + of_u * line.u_spread_pct / 100, 0),
         ground_c=line.ground_c + of_ground * line.ground_spread_k,
         roughness_mm=line.roughness_mm * np.maximum(1 + of_roughness * line.roughness_spread_pct / 100, 0),
@@ -111,12 +118,12 @@ class Draws:
 class PressureBand:
     """One oil in one line, whose stations have been placed. Each part is worked out when first asked for."""
 
-    def __init__(self, line: Pipeline, oil: LineOil, assumed_bar: float | None = None) -> None:
+    def __init__(self, line: Pipeline, oil: LineOil, thickening_bar: tuple[float, float] = THICKENING_BAR) -> None:
         self.line, self.oil = line, oil
-        self.pipe = replace(line.pipe(), assumed_bar=assumed_bar)
-        self.distance_km = self.pipe.distance_m / 1000
+        self.pipe = replace(line.pipe(), thickening_bar=thickening_bar)
+        self.distance_km = self.pipe.distance_km
         # The first row is the best estimate. The other two are the ends of the oil's interval.
-        self.streams = line.streams(oil, oil.ln_cst)
+        self.streams = line.streams(oil, [0.0, -1.0, 1.0])
         self.solution = solver.solve(self.pipe, self.streams)
         self.temperature_c, self.pressure_bar = self.solution.temperature_c[0], self.solution.pressure_bar[0]
 
@@ -125,29 +132,33 @@ class PressureBand:
         return solver.flow_at(self.pipe, self.streams, self.solution.temperature_c, self.solution.pressure_bar)
 
     @cached_property
+    def _start(self) -> Array:
+        """The best estimate, as a start from which the solver finds the draws."""
+        return solver.as_start(self.pipe, self.streams, self.solution)[:, :1]
+
+    @cached_property
     def oil_drop_bar(self) -> Array:
         """Rows that span the oil's interval, with all else as stated. The estimate comes first."""
         is_laminar = self.flow.reynolds < LAMINAR_UNTIL
         if (is_laminar == is_laminar[0]).all():
             return self.solution.drop_bar
         # Friction jumps at the change of regime, so the extremes may lie inside the interval.
-        _, low, high = self.oil.ln_cst
-        curves = np.linspace(low, high, _LEVELS_ACROSS_THE_JUMP + 2)
-        inside = self._solve_curves(curves[1:-1])
+        levels = np.linspace(-1, 1, _LEVELS_ACROSS_THE_JUMP + 2)
+        inside = self._drop_at(levels[1:-1])
         estimate, thinnest, thickest = self.solution.drop_bar
         change_bar = np.diff([thinnest[-1], *inside[:, -1], thickest[-1]])
         rows = [estimate, thinnest, thickest, inside]
-        if change_bar.min() < 0:
-            # Look closer around where thicker oil takes less pressure.
+        # Look closer around where thicker oil takes less pressure. With pumps on the way, each stretch has its own
+        # jump, so no one level is worth a closer look.
+        if change_bar.min() < 0 and not len(self.pipe.pumps):
             step = int(change_bar.argmin())
-            around = curves[max(step - 1, 0) : step + 3]
-            closer = np.linspace(around[0], around[-1], 2 * _LEVELS_ACROSS_THE_JUMP)
-            rows.append(self._solve_curves(closer[1:-1]))
+            around = levels[max(step - 1, 0) : step + 3]
+            rows.append(self._drop_at(np.linspace(around[0], around[-1], 2 * _LEVELS_ACROSS_THE_JUMP)[1:-1]))
         return np.vstack(rows)
 
-    def _solve_curves(self, ln_cst: Array) -> Array:
-        """The drop for each row of viscosities, with all else as stated."""
-        return solver.solve(self.pipe, self.line.streams(self.oil, ln_cst), COARSE_TOLERANCE).drop_bar
+    def _drop_at(self, oil_levels: Array) -> Array:
+        """The drop at each level of the oil's viscosity, with all else as stated."""
+        return solver.solve(self.pipe, self.line.streams(self.oil, oil_levels), COARSE_TOLERANCE, self._start).drop_bar
 
     @cached_property
     def from_oil_alone(self) -> tuple[Array, Array]:
@@ -156,9 +167,10 @@ class PressureBand:
         return pressure_bar.min(axis=0), pressure_bar.max(axis=0)
 
     def at_levels(self, levels: Array) -> Draws:
-        coarse = replace(self.line.pipe(COARSE_SEGMENTS, whole_route=False), assumed_bar=self.pipe.assumed_bar)
+        coarse = self.line.pipe(COARSE_SEGMENTS, whole_route=False)
+        coarse = replace(coarse, thickening_bar=self.pipe.thickening_bar)
         streams = streams_at(self.line, self.oil, np.vstack([np.zeros(len(DRIVERS)), levels]))
-        solution = solver.solve(coarse, streams, COARSE_TOLERANCE)
+        solution = solver.solve(coarse, streams, COARSE_TOLERANCE, coarse.interpolate(self._start, self.pipe))
         t, coldest_c = solution.temperature_c, solution.temperature_c.min(axis=1)
         return Draws(
             pipe=coarse,
@@ -188,7 +200,7 @@ class PressureBand:
     def interval_bar(self) -> tuple[Array, Array]:
         """The low and the high end at each point. The high end is never less than the oil's interval alone gives."""
         of_draws = self.pressures_of(self.draws)
-        widths = np.array([low_end(of_draws), high_end(of_draws)]) - self.pressure_bar[self._key_points]
+        widths = np.array([low_end(of_draws), high_pressure(of_draws)]) - self.pressure_bar[self._key_points]
         low_bar, high_bar = self.pressure_bar + self.pipe.interpolate(widths, self.pipe.only(self._key_points))
         # Interpolating must not take the low end under the floor that every draw keeps.
         low_bar = np.maximum(low_bar, self.pipe.min_bar or 0)

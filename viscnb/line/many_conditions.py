@@ -12,7 +12,7 @@ from typing import Any
 import numpy as np
 
 from viscnb.line import solver
-from viscnb.line.band import COARSE_SEGMENTS, DRIVERS, LEVELS, Extremes, PressureBand, high_end, streams_at
+from viscnb.line.band import COARSE_SEGMENTS, DRIVERS, LEVELS, Extremes, PressureBand, high_pressure, streams_at
 from viscnb.line.checks import FAILS, HIGHEST, PASSES, Verdicts, is_safe, verdicts
 from viscnb.line.pipeline import LineOil, Pipeline
 from viscnb.line.pressures import Pipe
@@ -21,7 +21,7 @@ from viscnb.physics.friction import LAMINAR_UNTIL, colebrook
 from viscnb.quantities import Array
 
 _MOST_VALUES = 100_000  # conditions times points at once
-_BOUND_TOLERANCE = 15
+_BOUND_TOLERANCE = 30
 _BOUND_ERROR, _BOUND_ERROR_K = 0.02, 0.2  # allowances for solving the bounds roughly
 _BEYOND = 1.1  # a level a little past the end of the 90 % interval
 _LIKELY_WORST_DRAWS = 13
@@ -56,7 +56,7 @@ class Conditions:
         summaries, found = [], []
         for rows in self._in_batches(np.arange(len(values))):
             oil = LineOil.side_by_side(self.oils, blends[rows])
-            streams = self.line.streams(oil, oil.ln_cst[0], **{self.setting: values[rows]})
+            streams = self.line.streams(oil, 0.0, **{self.setting: values[rows]})
             solution = solver.solve(self._pipe, streams)
             summaries.append(summary(self.line, self._pipe, streams, solution))
             found.append(verdicts(self.line, oil, Extremes.of(oil, self._pipe, streams, solution)))
@@ -102,14 +102,14 @@ class Conditions:
     def _highest_pressure(self, blends: Array, values: Array) -> Array:
         """The verdict on the highest pressure, from the few draws that are likely to be worst. Empty if in doubt."""
         drawn_bar = self._likely_worst_draws(blends, values, side=0)
-        is_over = high_end(drawn_bar).max(axis=0) * (1 - _BOUND_ERROR) > self.line.limit_bar
-        most_bar = high_end(drawn_bar.max(axis=2))
+        is_over = high_pressure(drawn_bar).max(axis=0) * (1 - _BOUND_ERROR) > self.line.limit_bar
+        most_bar = high_pressure(drawn_bar.max(axis=2))
         # The ranking is unreliable across the change of regime, but not for the bound that fills in the jump.
         within_bar = self.line.limit_bar / (1 + _BOUND_ERROR + _RANKING_ERROR)
         is_within = most_bar < within_bar
         if is_within.any():
             bounded_bar = self._likely_worst_draws(blends[is_within], values[is_within], side=1)
-            is_within[is_within] = high_end(bounded_bar.max(axis=2)) < within_bar
+            is_within[is_within] = high_pressure(bounded_bar.max(axis=2)) < within_bar
         return np.select([is_over, is_within], [FAILS, PASSES], "")
 
     def _likely_worst_draws(self, blends: Array, values: Array, side: int) -> Array:
@@ -138,8 +138,8 @@ class Conditions:
         error, error_k = allowance * _BOUND_ERROR, allowance * _BOUND_ERROR_K
         line = replace(self.line, turbulent_spread_pct=self.line.turbulent_spread_pct + 100 * error)
         line = replace(line, ground_spread_k=line.ground_spread_k + error_k)
-        widened = [replace(oil, ln_cst=oil.ln_cst + np.array([[0], [-error], [error]])) for oil in self.oils]
-        oil = LineOil.side_by_side(widened, np.repeat(blends, levels.shape[1]))
+        oil = LineOil.side_by_side(self.oils, np.repeat(blends, levels.shape[1]))
+        oil = replace(oil, ln_cst=oil.ln_cst + np.reshape([0, -error, error], (3, 1, 1)))
         spread = _BEYOND * max(line.friction_spread_pct, line.turbulent_spread_pct) / 100
         top = colebrook(np.array(LAMINAR_UNTIL), 2 * line.roughness_mm / line.diameter_mm) * (1 + spread)
         changes = {

@@ -15,7 +15,7 @@ from viscnb.inputs import check_number
 from viscnb.line.level_pipe import check_roughness
 from viscnb.line.pressures import Pipe
 from viscnb.line.solver import HOTTEST_C, Curves, Solution, Streams, table_temperatures
-from viscnb.line.stations import Stations, as_stations
+from viscnb.line.stations import END_TOLERANCE, Stations, as_stations
 from viscnb.notes import refusal
 from viscnb.physics.density import density
 from viscnb.physics.heat import heat_capacity, hours_to_cool
@@ -23,7 +23,6 @@ from viscnb.physics.peaks import peak_points
 from viscnb.quantities import Array
 
 SEGMENTS = 200
-END_TOLERANCE = 1e-3  # a profile may fall short of the line by this share, through rounding
 _FURTHEST_DRAW = 1.7  # in spreads
 _THICKEST_LN_CST = 60
 # The span of ln Re over which the flow changes regime. A wider one helps a line with stations to settle.
@@ -140,7 +139,7 @@ class Pipeline:
             even_points = np.searchsorted(distance_km, even_km - gap_km)
             main_points = np.unique(np.r_[even_points, sites - 1, sites, peak_points(elevation_m, segments // 2)])
         return Pipe(
-            distance_m=1000 * distance_km,
+            distance_km=distance_km,
             elevation_m=elevation_m,
             diameter_m=self.diameter_mm / 1000,
             outlet_bar=self.outlet_bar,
@@ -153,14 +152,19 @@ class Pipeline:
             transition_width=_SHARP_TRANSITION if whole_route and self.stations is None else _GRADUAL_TRANSITION,
         )
 
-    def streams(self, oil: "LineOil", ln_cst: Array, **changes: Any) -> Streams:
-        """A stream for each row of viscosities. `changes` replace the line's values, perhaps one per stream."""
+    def streams(self, oil: "LineOil", levels: Any, **changes: Any) -> Streams:
+        """A stream for each level of the oil's viscosity. `changes` replace the line's values, perhaps one per stream.
+
+        Level 0 is the best estimate, and −1 and 1 are the ends of the 90 % interval.
+        """
+        distinct, level = np.unique(levels, return_inverse=True)
+        rows = oil.blend * len(distinct) + level
         own = ("flow_m3_h", "inlet_c", "ground_c", "u_w_m2_k", "roughness_mm")
         values = {name: getattr(self, name) for name in own}
         values |= dict.fromkeys(("extra_transition_friction", "extra_turbulent_friction", "least_laminar_friction"), 0)
-        values |= {"most_turbulent_friction": np.inf, "oil": np.arange(len(ln_cst)), "sg": np.ravel(oil.sg)} | changes
+        values |= {"most_turbulent_friction": np.inf, "oil": rows, "sg": np.ravel(oil.sg)} | changes
         columns = [column.reshape(-1, 1) for column in np.broadcast_arrays(*values.values())]
-        curves = Curves(oil.temperature_c, np.ascontiguousarray(ln_cst), oil.fraction)
+        curves = Curves(oil.temperature_c, oil.at_levels(distinct), oil.fraction)
         return Streams(curves, **dict(zip(values, columns, strict=True)))
 
     def duties(self, pipe: Pipe, streams: Streams, solution: Solution) -> dict[str, Array]:
@@ -179,7 +183,7 @@ class Pipeline:
         capacity = heat_capacity((arriving_c + streams.inlet_c) / 2, streams.sg)
         heater_w = streams.mass_kg_s * capacity * np.maximum(streams.inlet_c - arriving_c, 0)
         return {
-            "distance_km": pipe.distance_m[None, leaving] / 1000,
+            "distance_km": pipe.distance_km[None, leaving],
             "suction_bar": suction_bar,
             "discharge_bar": discharge_bar,
             "pump_kw": pumps * pump_w / 1000,
@@ -202,6 +206,7 @@ class LineOil:
     fraction: bool
     limits: TemperatureLimits
     volatility: Volatility
+    blend: Array | int = 0  # of blends side by side, the one in `ln_cst` that each row stands for
 
     @classmethod
     def of(cls, blend: Blend, shares: Array, line: Pipeline) -> "LineOil":
@@ -228,8 +233,9 @@ class LineOil:
 
         limits = replace(oils[0].limits, **columns([oil.limits for oil in oils]))
         volatility = replace(oils[0].volatility, **columns([oil.volatility for oil in oils]))
-        ln_cst = np.stack([oil.ln_cst for oil in oils], axis=1)[:, which]
-        return replace(oils[0], ln_cst=ln_cst, limits=limits, volatility=volatility, **columns(oils))
+        used, blend = np.unique(which, return_inverse=True)
+        ln_cst = np.stack([oils[number].ln_cst for number in used], axis=1)
+        return replace(oils[0], ln_cst=ln_cst, blend=blend, limits=limits, volatility=volatility, **columns(oils))
 
     def density(self, temperature_c: Array | float) -> Array:
         return density(temperature_c, self.sg, self.fraction)
@@ -240,8 +246,8 @@ class LineOil:
         return hours_to_cool(start_c, self.limits.gels_c, *surroundings, self.density(start_c), self.sg)
 
     def at_levels(self, levels: Array) -> Array:
-        """A row of ln ν per level: 0 is the estimate, and −1 and 1 are the ends of its interval."""
-        centre, low, high = self.ln_cst
+        """A row of ln ν for each blend at each level."""
+        centre, low, high = self.ln_cst[..., None, :]
         levels = levels[:, None]
         ln_cst = centre + levels * np.where(levels > 0, high - centre, centre - low)
-        return np.minimum(ln_cst, _THICKEST_LN_CST)
+        return np.minimum(ln_cst, _THICKEST_LN_CST).reshape(-1, len(self.temperature_c))

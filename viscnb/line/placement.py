@@ -14,13 +14,14 @@ from viscnb.line import checks
 from viscnb.line.band import PressureBand, fewest_hours, high_end, low_end
 from viscnb.line.pipeline import LineOil, Pipeline
 from viscnb.line.spacing import Spacing, even_duties
-from viscnb.line.stations import MOST_STATIONS, Stations
+from viscnb.line.stations import MOST_STATIONS, Places, Stations
 from viscnb.notes import refusal
 from viscnb.physics.friction import GRAVITY
 from viscnb.quantities import Array
 
 _FIRST_MARGIN, _MARGIN_GROWTH = 0.004, 1.7  # a share of a station's reach, which grows whenever a plan fails
 _MOST_PLANS = 12
+_RUNAWAY = 1.2  # times the limit
 _POINTS_PER_STRETCH = 500  # at which a station may stand
 _MOST_UNEVEN = 0.3  # how far a pump's duty may depart from an even share, so that it can stand with a heater
 _NO_WAY = "No stations can serve this line: "
@@ -32,36 +33,49 @@ def band_of(line: Pipeline, oil: LineOil) -> PressureBand:
         return PressureBand(line, oil)
     _refuse_contradictions(line)
     # At first, friction is that of a level line half way between its lowest and highest pressures.
-    level = replace(line, elevation=None, stations=Stations())
-    band = PressureBand(level, oil, (line.min_bar + line.limit_bar) / 2)
+    level, half_way = replace(line, elevation=None, stations=Stations()), ((line.min_bar + line.limit_bar) / 2,) * 2
+    band = PressureBand(level, oil, half_way)
     heater_reach_km, heated_for = _heater_reach_km(band)
     heat_margin = pressure_margin = _FIRST_MARGIN
-    if heater_reach_km < line.length_km:
-        heaters = Stations(heaters_km=_heaters_km([0, line.length_km], heater_reach_km * (1 - heat_margin)))
-        band = PressureBand(replace(level, stations=heaters), oil, band.pipe.assumed_bar)
+    heaters_km = _heaters_km([0, line.length_km], heater_reach_km * (1 - heat_margin))
+    if heaters_km:
+        band = PressureBand(replace(level, stations=Stations(heaters_km=heaters_km)), oil, half_way)
 
     best: tuple[tuple[int, int], PressureBand] | None = None
-    for _ in range(_MOST_PLANS):
-        stations = _plan(line, band, heater_reach_km * (1 - heat_margin), pressure_margin)
+    kept_heaters_km = None
+    for number in range(_MOST_PLANS):
+        stations = _plan(line, band, heater_reach_km * (1 - heat_margin), pressure_margin, kept_heaters_km)
         count = len(stations.pumps_km) + len(stations.heaters_km), len(stations.sites_km)
         if best and count >= best[0]:
             break
-        band = PressureBand(replace(line, stations=stations), oil)
-        found = checks.verdicts(line, oil, band.worst_case)
-        if found[checks.OUTLET][0] == checks.FAILS:
-            stations = replace(stations, let_downs_km=(*stations.let_downs_km, line.length_km))
-            band = PressureBand(replace(line, stations=stations), oil)
-            found = checks.verdicts(line, oil, band.worst_case)
+        has_as_many_pumps = len(stations.pumps_km) == len(band.pipe.pumps)
+        checked, found = _checked(line, oil, stations)
         is_too_cold = any(found[name][0] == checks.FAILS for name in heated_for)
         is_over_limit = found[checks.HIGHEST][0] != checks.PASSES
         heat_margin *= _MARGIN_GROWTH if is_too_cold else 1
         pressure_margin *= _MARGIN_GROWTH if is_over_limit else 1
         if not is_too_cold and not is_over_limit:
-            best = count, band
+            best = count, checked
+            if has_as_many_pumps:
+                break  # it was planned on a line much like itself, so another plan would be no better
         if max(heat_margin, pressure_margin) > 0.5:
             break
+        # Moving a heater changes the friction that the pumps were planned for, and the two could chase each other.
+        kept_heaters_km = stations.heaters_km if number > 0 and not is_too_cold else None
+        # Far over the limit, pressure and viscosity drive each other up. A plan for that would have many tiny pumps.
+        runs_away = checked.high_bar.max() > _RUNAWAY * line.limit_bar
+        band = PressureBand(checked.line, oil, (0, line.limit_bar)) if runs_away else checked
     # If no plan passed, the last one's checks say what is wrong with it.
-    return best[1] if best else band
+    return best[1] if best else checked
+
+
+def _checked(line: Pipeline, oil: LineOil, stations: Stations) -> tuple[PressureBand, checks.Verdicts]:
+    """The line with these stations, and its verdicts. A let-down station is added at the outlet if it needs one."""
+    band = PressureBand(replace(line, stations=stations), oil)
+    found = checks.verdicts(line, oil, band.worst_case)
+    if found[checks.OUTLET][0] == checks.FAILS and line.length_km not in stations.let_downs_km:
+        return _checked(line, oil, replace(stations, let_downs_km=(*stations.let_downs_km, line.length_km)))
+    return band, found
 
 
 def _refuse_contradictions(line: Pipeline) -> None:
@@ -109,7 +123,7 @@ def _warmth_in_hand(band: PressureBand) -> dict[str, Array]:
 
 def _warm_for_km(band: PressureBand, check: str) -> float:
     """How far from the inlet the oil still passes a check on its temperature."""
-    in_hand, distance_km = _warmth_in_hand(band)[check], band.draws.pipe.distance_m / 1000
+    in_hand, distance_km = _warmth_in_hand(band)[check], band.draws.pipe.distance_km
     first = int(np.argmax(in_hand < -1e-9))
     if first == 0:
         return 0 if in_hand[0] < -1e-9 else np.inf
@@ -118,10 +132,10 @@ def _warm_for_km(band: PressureBand, check: str) -> float:
         return reach_km
     # A shorter line has its points closer together, and so gives a more exact answer.
     shorter = replace(band.line, length_km=2 * reach_km)
-    return min(_warm_for_km(PressureBand(shorter, band.oil, band.pipe.assumed_bar), check), shorter.length_km)
+    return min(_warm_for_km(PressureBand(shorter, band.oil, band.pipe.thickening_bar), check), shorter.length_km)
 
 
-def _heaters_km(fixed_km: list[float], reach_km: float) -> tuple[float, ...]:
+def _heaters_km(fixed_km: list[float], reach_km: float) -> Places:
     """The heaters after the inlet, evenly spaced between some that are fixed. The last fixed place is the outlet."""
     places: list[float] = []
     for start, end in pairwise(fixed_km):
@@ -129,7 +143,9 @@ def _heaters_km(fixed_km: list[float], reach_km: float) -> tuple[float, ...]:
     return tuple(places[1:])
 
 
-def _plan(line: Pipeline, band: PressureBand, heater_reach_km: float, margin: float) -> Stations:
+def _plan(
+    line: Pipeline, band: PressureBand, heater_reach_km: float, margin: float, kept_heaters_km: Places | None
+) -> Stations:
     """Pumps and heaters first, then let-down stations, and valves last. Each kind uses the earlier sites if it can."""
     head_bar = (line.limit_bar - line.min_bar) * (1 - margin)
     km, elevation_m, (drop_bar, most_drop_bar, least_drop_bar) = _planning_curves(line, band, head_bar)
@@ -146,11 +162,12 @@ def _plan(line: Pipeline, band: PressureBand, heater_reach_km: float, margin: fl
 
     drop_bar = np.append(drop_bar, drop_bar[-1] + last_bar)
     targets, lift_bar = even_duties(pumps, drop_bar, let_downs.place_near(np.zeros(len(km), dtype=bool)))
-    pumps_km, heaters_km = _pumps_and_heaters(pumps, targets, lift_bar, km, heater_reach_km)
+    pumps_km, heaters_km = _pumps_and_heaters(pumps, targets, lift_bar, km, heater_reach_km, kept_heaters_km)
 
     # Heaters stand between the points of the plan, so they get points of their own.
-    plan_km, km = km, np.union1d(km, heaters_km)
-    let_downs, valves = (replace(one, curve=np.interp(km, plan_km, one.curve)) for one in (let_downs, valves))
+    if heaters_km:
+        plan_km, km = km, np.union1d(km, heaters_km)
+        let_downs, valves = (replace(one, curve=np.interp(km, plan_km, one.curve)) for one in (let_downs, valves))
     is_site = np.isin(km, pumps_km + heaters_km)
     # A let-down station that stands where a valve is needed saves that valve.
     points = let_downs.place_near(is_site | np.isin(km, km[_valves(valves, is_site)]))
@@ -188,9 +205,12 @@ def _planning_curves(line: Pipeline, band: PressureBand, head_bar: float) -> tup
 
 
 def _pumps_and_heaters(
-    pumps: Spacing, targets: list[int], lift_bar: Array, km: Array, heater_reach_km: float
-) -> tuple[tuple[float, ...], tuple[float, ...]]:
-    """Each pump stands near its target, on a site that it shares with a heater if that takes no more heaters."""
+    pumps: Spacing, targets: list[int], lift_bar: Array, km: Array, heater_reach_km: float, kept_km: Places | None
+) -> tuple[Places, Places]:
+    """Each pump stands near its target, on a site that it shares with a heater if that takes no more heaters.
+
+    The heaters are placed afresh, unless `kept_km` says where they stand.
+    """
     shared_km, duties_bar = [0.0], np.diff(lift_bar[[0, *targets, -1]])
 
     def heaters_for(length_km: Array) -> Array:
@@ -201,6 +221,8 @@ def _pumps_and_heaters(
         away, uneven_bar = abs(points - targets[number]), abs(lift_bar[points] - lift_bar[targets[number]])
         before_km, after_km = km[points] - shared_km[-1], km[-1] - km[points]
         can_share = heaters_for(before_km) + heaters_for(after_km) <= heaters_for(km[-1] - shared_km[-1])
+        if kept_km is not None:
+            can_share = np.isin(km[points], kept_km)
         can_share &= (
             (before_km > 0) & (after_km > 0) & (uneven_bar <= _MOST_UNEVEN * duties_bar[number : number + 2].min())
         )
@@ -211,7 +233,7 @@ def _pumps_and_heaters(
         return point
 
     pumps_km = tuple(km[pumps.place(choose)])
-    return pumps_km, _heaters_km([*shared_km, km[-1]], heater_reach_km)
+    return pumps_km, _heaters_km([*shared_km, km[-1]], heater_reach_km) if kept_km is None else kept_km
 
 
 def _valves(valves: Spacing, is_site: Array) -> list[int]:
@@ -219,5 +241,6 @@ def _valves(valves: Spacing, is_site: Array) -> list[int]:
     points = []
     for start, end in pairwise([0, *np.flatnonzero(is_site), len(is_site) - 1]):
         section = replace(valves, curve=valves.curve[start : end + 1])
-        points += [start + point for point in section.place_near(np.zeros(end + 1 - start, dtype=bool))]
+        if np.ptp(section.curve) > section.allowed:
+            points += [start + point for point in section.place_near(np.zeros(end + 1 - start, dtype=bool))]
     return points

@@ -8,6 +8,8 @@ import numpy as np
 
 from viscnb.quantities import Array
 
+# Pressure thickens the oil only within this range. A narrower one is used while stations are being planned.
+THICKENING_BAR = (0.0, 1000.0)
 _STATION_LENGTH_M = 1e-6  # keeps a station's two points apart when values are interpolated
 
 
@@ -15,7 +17,7 @@ _STATION_LENGTH_M = 1e-6  # keeps a station's two points apart when values are i
 class Pipe:
     """A line as points. A station is two points at one distance: where the oil arrives, and where it leaves."""
 
-    distance_m: Array
+    distance_km: Array
     elevation_m: Array
     diameter_m: float
     outlet_bar: float
@@ -26,7 +28,11 @@ class Pipe:
     main_points: Array  # the points that the solver needs; on a long route, it interpolates between them
     min_bar: float | None  # the lowest pressure that the stations keep. Without stations, the pipe may run slack
     transition_width: float  # the least span of ln Re over which the flow changes from laminar to turbulent
-    assumed_bar: float | None = None  # the pressure at which viscosity is taken, before pumps have been placed
+    thickening_bar: tuple[float, float] = THICKENING_BAR
+
+    @cached_property
+    def distance_m(self) -> Array:
+        return 1000 * self.distance_km
 
     @cached_property
     def length_m(self) -> Array:
@@ -36,6 +42,11 @@ class Pipe:
     @cached_property
     def rise_m(self) -> Array:
         return np.diff(self.elevation_m)
+
+    @cached_property
+    def stretch(self) -> Array:
+        """How many pumps after the inlet's the oil has passed at each point."""
+        return np.searchsorted(self.pumps, np.arange(len(self.distance_m)), side="right")
 
     @property
     def since_heater_m(self) -> Array:
@@ -58,7 +69,7 @@ class Pipe:
         """The same pipe with fewer points, which must include its main points."""
         lists = ("stations", "pumps", "heaters", "let_downs", "main_points")
         renumbered: dict = {name: np.searchsorted(points, getattr(self, name)) for name in lists}
-        return replace(self, distance_m=self.distance_m[points], elevation_m=self.elevation_m[points], **renumbered)
+        return replace(self, distance_km=self.distance_km[points], elevation_m=self.elevation_m[points], **renumbered)
 
     def interpolate(self, values: Array, source: "Pipe") -> Array:
         """Values at this pipe's points, from those at the points of another pipe that has the same stations."""
@@ -71,24 +82,24 @@ class Pipe:
 def pressures(pipe: Pipe, drop_bar: Array) -> Array:
     """Each pump gives what its stretch needs. What a descent adds stays in the oil until a station lets it down."""
     if pipe.min_bar is None:
-        return _needed(drop_bar, 0, pipe.outlet_bar)
+        to_the_end = drop_bar[:, -1:] - drop_bar
+        return to_the_end + _greatest_downstream(np.maximum(-to_the_end, pipe.outlet_bar))
 
-    pressure_bar, end = np.empty_like(drop_bar), drop_bar.shape[1]
-    for start, stop in pairwise([0, *pipe.pumps, end]):
-        end_bar = pipe.outlet_bar if stop == end else pipe.min_bar
-        pressure_bar[:, start:stop] = _needed(drop_bar[:, start:stop], pipe.min_bar, end_bar)
+    stretch = pipe.stretch
+    to_the_end = drop_bar.take(np.append(pipe.pumps - 1, -1)[stretch], axis=1) - drop_bar
+    # What each point asks for, expressed as a pressure at the end of its stretch. A summit may ask more than the end.
+    demand = np.maximum(pipe.min_bar - to_the_end, np.where(stretch == stretch[-1], pipe.outlet_bar, pipe.min_bar))
+    # With each stretch raised above all the later ones, one running maximum serves them all, which saves a slow loop.
+    raised = (stretch[-1] - stretch) * (1 + np.ceil(demand.max(axis=1, keepdims=True)))
+    needed_bar = to_the_end + (_greatest_downstream(demand + raised) - raised)
+
     # Pressure plus drop is constant along a full pipe. Only a pump can raise it, and only a let-down can lower it.
-    for start, stop in pairwise([0, *pipe.let_downs, end]):
-        needed_bar, drop = pressure_bar[:, start:stop], drop_bar[:, start:stop]
-        total_bar = needed_bar + drop
-        pressure_bar[:, start:stop] = needed_bar + (np.maximum.accumulate(total_bar, axis=1) - total_bar)
-    return pressure_bar
+    total_bar = needed_bar + drop_bar
+    for start, stop in pairwise([0, *pipe.let_downs, None]):
+        section = total_bar[:, start:stop]
+        needed_bar[:, start:stop] += np.maximum.accumulate(section, axis=1) - section
+    return needed_bar
 
 
-def _needed(drop_bar: Array, floor_bar: float, end_bar: float) -> Array:
-    """The least pressure that delivers the oil at `end_bar`, and keeps it above `floor_bar` over every summit."""
-    to_the_end = drop_bar[:, -1:] - drop_bar
-    # What each point asks for, expressed as a pressure at the end.
-    demand = np.maximum(floor_bar - to_the_end, end_bar)
-    greatest_downstream = np.maximum.accumulate(demand[:, ::-1], axis=1)[:, ::-1]
-    return to_the_end + greatest_downstream
+def _greatest_downstream(values: Array) -> Array:
+    return np.maximum.accumulate(values[:, ::-1], axis=1)[:, ::-1]

@@ -11,9 +11,10 @@ from viscnb.analysis.blending.blend import Blend
 from viscnb.analysis.blending.temperature_limits import TemperatureLimits
 from viscnb.analysis.estimation.estimates import GEL, NEAR_GEL, NEAR_POUR_K
 from viscnb.line.band import PressureBand
-from viscnb.line.pipeline import END_TOLERANCE, LineOil, Pipeline
+from viscnb.line.pipeline import LineOil, Pipeline
 from viscnb.line.plausibility import UNSETTLED, implausible
 from viscnb.line.solver import HOTTEST_C
+from viscnb.line.stations import END_TOLERANCE
 from viscnb.notes import Amount, Note, RowNotes, is_serious, merged, minor, notes_table, warning
 from viscnb.physics import friction
 from viscnb.quantities import Array

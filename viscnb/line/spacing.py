@@ -9,7 +9,7 @@ import numpy as np
 from viscnb.line.stations import MOST_STATIONS
 from viscnb.quantities import Array
 
-_FIRST_LOOK_AHEAD = 512  # points
+_FIRST_LOOK_AHEAD = 1024  # points
 _BALANCING_PASSES = 3
 
 
@@ -84,13 +84,18 @@ def even_duties(pumps: Spacing, drop_bar: Array, let_downs: list[int]) -> tuple[
 
     points = [0, *pumps.place(even_share), len(drop_bar) - 1]
     # Hills can still leave a pump with little to do. So each pump moves to even out its duty with the one before it.
+    neighbours: dict[int, tuple[int, int]] = {}  # where they stood when a pump last moved
     for number in list(range(1, len(points) - 1)) * _BALANCING_PASSES:
         start, end = points[number - 1], points[number + 1]
-        between = np.s_[start : end + 1]
-        before_bar = np.maximum.accumulate(drop_bar[between]) - supplied_bar[start]
-        after_bar = np.maximum.accumulate(drop_bar[between][::-1])[::-1] - supplied_bar[between]
-        # Of equally good points the last is taken, where the oil arrives with the least pressure.
-        allowed = np.arange(max(pumps.reach_back(end), start + 1), min(pumps.reach(start), end - 1) + 1)[::-1]
-        if len(allowed):
-            points[number] = int(allowed[np.minimum(before_bar, after_bar)[allowed - start].argmax()])
+        if neighbours.get(number) == (start, end):
+            continue
+        neighbours[number] = start, end
+        first, last = max(pumps.reach_back(end), start + 1), min(pumps.reach(start), end - 1)
+        if first <= last:
+            # A pump's duty is the greatest drop before the next pump, less what was supplied before it.
+            before_bar = np.maximum.accumulate(drop_bar[start : last + 1])[first - start :] - supplied_bar[start]
+            after_bar = np.maximum.accumulate(drop_bar[first : end + 1][::-1])[::-1] - supplied_bar[first : end + 1]
+            lesser_bar = np.minimum(before_bar, after_bar[: len(before_bar)])
+            # Of equally good points the last is taken, where the oil arrives with the least pressure.
+            points[number] = last - int(lesser_bar[::-1].argmax())
     return points[1:-1], lift_bar

@@ -13,20 +13,23 @@ from viscnb.notes import minor, refusal
 from viscnb.quantities import Array
 
 MOST_STATIONS = 200  # of each kind
+END_TOLERANCE = 1e-3  # through rounding, a route or a station may miss the outlet by this share of the length
+_SIX_DIGITS = 1e-5  # the rounding of a saved table
 # A column that says whether a station has the equipment; or failing that, its duty.
 _PUMP, _HEATER, _LET_DOWN = ("pump", "pump_kw"), ("heater", "heater_kw"), ("let_down", "let_down_bar")
 _COLUMNS = (*_PUMP, *_HEATER, *_LET_DOWN)
 _FLAGS = {"true": 1, "yes": 1, "false": 0, "no": 0, "": 0}
+Places = tuple[float, ...]  # distances from the inlet [km]
 
 
 @dataclass(frozen=True)
 class Stations:
     """The stations after the inlet, which always has a pump and a heater. Every station can close the line."""
 
-    pumps_km: tuple[float, ...] = ()
-    heaters_km: tuple[float, ...] = ()
-    let_downs_km: tuple[float, ...] = ()
-    valves_km: tuple[float, ...] = ()  # stations that have nothing else
+    pumps_km: Places = ()
+    heaters_km: Places = ()
+    let_downs_km: Places = ()
+    valves_km: Places = ()  # stations that have nothing else
     automatic: bool = False  # they are still to be placed
 
     @property
@@ -42,10 +45,11 @@ def as_stations(given: Any, length_km: float, heats_unless_told: bool) -> Statio
         return Stations(automatic=True)
     table = _as_table(given)
     distance_km = as_floats("distance_km", table["distance_km"])
-    outside = ~((distance_km >= 0) & (distance_km <= length_km))
+    outside = ~((distance_km >= 0) & (distance_km <= length_km * (1 + END_TOLERANCE)))
     if outside.any():
         wording = "A station at {distance_km} is not on the line, which is {length_km} long. Move it, or remove it."
         raise refusal(wording, distance_km=distance_km[outside][0], length_km=length_km)
+    distance_km = np.where(distance_km > length_km * (1 - _SIX_DIGITS), length_km, distance_km)
 
     def marked(columns: tuple[str, str], unless_told: Array | bool) -> Array:
         stated = [name for name in columns if name in table]
