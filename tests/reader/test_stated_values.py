@@ -214,3 +214,10 @@ def test_a_sentence_is_never_a_header_even_when_bad_rows_are_skipped():
     sentence = "Its viscosity at 40 °C (cSt) is stable over a long life in most pumps"
     table = read(f"Product,{sentence}\nCode,27092\nColour,amber\nViscosity at 100 °C (cSt),5.4", on_error="skip")
     assert table["viscosity_cst"].tolist() == [5.4]
+
+
+@pytest.mark.parametrize("label", ["Flash point (°C)", "Вязкость при 40 °C", "Pour point (°F)"])
+def test_the_range_of_another_test_is_no_boiling_range(label):
+    table = read(f"Property,Heron,Egret\n{label},60 - 70,80 - 90\nSG,0.87,0.88")
+    assert table[["sample", "sg"]].to_numpy().tolist() == [["Heron", 0.87], ["Egret", 0.88]]
+    assert "tb_c" not in table

@@ -48,6 +48,11 @@ def test_encodings_and_line_ends(encoding, newline):
     assert_is_the_oil(read(CLEAN.replace("temperature_c", "Temp (°C)").replace("\n", newline).encode(encoding)))
 
 
+def test_one_character_from_another_code_page_does_not_garble_the_rest():
+    content = CLEAN.replace("temperature_c", "Temp (°C)").encode().replace("ø".encode(), "ø".encode("cp1252"), 1)
+    assert_is_the_oil(read(content))
+
+
 def test_a_cyrillic_code_page_is_detected_or_can_be_stated():
     content = CLEAN.replace("Søndre", "Нефть скважины северного месторождения").encode("cp1251")
     assert (

@@ -15,6 +15,7 @@ _MARKS = (
 )
 # Statistical detection is unreliable on a few accented letters, so the Western pages get the first try.
 _WESTERN = ("cp1252", "cp850", "mac_roman", "cp1250")
+_STRAY_BYTE = re.compile("[\udc80-\udcff]")
 _SYMBOLS = "°º²³µ·±–—‘’“”€£§®™½¼¾×≥≤…\xa0"
 _GARBLED = re.compile(
     r"[^\W\d_a-zA-Z²³º]{3}"  # three accented letters in a row
@@ -29,6 +30,9 @@ def decode(content: bytes, encoding: str | None, name: str, report: list[str]) -
         raise InputError(f"{name} is a PDF, and only oils are read from those. Save the table as CSV or xlsx.")
     if encoding is None:
         encoding = _unicode(content)
+    if encoding is None and (mended := _with_stray_bytes_mended(content)):
+        report.append("The text is UTF-8, apart from a few characters that were read as cp1252. Check the names.")
+        content, encoding = mended, "utf-8"
     if encoding is None:
         encoding = _code_page(content, name)
         report.append(f"The text is not Unicode and was read as {encoding}. If names look wrong, state the encoding.")
@@ -55,6 +59,14 @@ def _unicode(content: bytes) -> str | None:
     return "utf-8"
 
 
+def _with_stray_bytes_mended(content: bytes) -> bytes | None:
+    """UTF-8 into which a few characters were pasted from a Windows file. None for any other text."""
+    text = content.decode("utf-8", errors="surrogateescape")
+    if 3 * len(_STRAY_BYTE.findall(text)) > len(re.findall(r"[^\x00-\x7f]", text)):
+        return None
+    return _STRAY_BYTE.sub(lambda stray: bytes([ord(stray[0]) & 0xFF]).decode("cp1252", "replace"), text).encode()
+
+
 def _code_page(content: bytes, name: str) -> str:
     sample = b"\n".join([line for line in content.splitlines() if not line.isascii()][:200])[:100_000]
     for encoding in _WESTERN:
@@ -62,7 +74,7 @@ def _code_page(content: bytes, name: str) -> str:
             return encoding
     from charset_normalizer import from_bytes
 
-    best = None if b"\0" in sample else from_bytes(sample).best()
+    best = None if b"\0" in sample else from_bytes(sample, cp_exclusion=["johab"]).best()
     if best is None:
         raise InputError(
             f"{name} is not text in a known encoding. Save it as UTF-8 CSV or xlsx, or state the encoding."

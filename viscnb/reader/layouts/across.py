@@ -9,7 +9,7 @@ import numpy as np
 
 from viscnb.reader.cuts import BoilingRange, between, is_a_range, range_in, temperature_unit
 from viscnb.reader.grid import column_letters
-from viscnb.reader.headings import CONDITIONS, is_unit_or_temperature
+from viscnb.reader.headings import CONDITIONS, interpret, is_unit_or_temperature
 from viscnb.reader.layouts.column_kinds import ColumnKind, column_kind, heads_properties
 from viscnb.reader.layouts.distillation_tables import DistillationCurve, Point, basis_of, curve_from_cuts
 from viscnb.reader.layouts.labels import Label, Sheet
@@ -286,7 +286,7 @@ def _with_ranges(table: Across) -> Across:
     sheet, top, titles = table.sheet, table.top, table.titles
     for row in range(top + 1, min(top + 4, len(sheet.grid))):
         ranges = [range_in(sheet.text(row, c), _range_unit(table, row, c), alone=True) for c in table.columns]
-        if sum(map(bool, ranges)) > 1:
+        if sum(map(bool, ranges)) > 1 and _could_label_cuts(" ".join(sheet.grid.texts(row)[: table.columns[0]])):
             return replace(table, ranges=ranges, range_row=row)
     ranges = [range_in(title, _range_unit(table, top, c)) for title, c in zip(titles, table.columns, strict=True)]
     table = replace(table, ranges=ranges, range_row=top)
@@ -296,6 +296,13 @@ def _with_ranges(table: Across) -> Across:
         # Ranges without a unit still tell the cuts apart.
         titles = [_title(sheet, [top + 1, top], column) for column in table.columns]
     return replace(table, titles=titles)
+
+
+def _could_label_cuts(label: str) -> bool:
+    """Whether the ranges after a label could be boiling ranges, unlike those of a flash point or of a test at 40 °C."""
+    heading = interpret(label)
+    is_another_test = heading.is_something_else or heading.at_c is not None or heading.role == "pour_point_c"
+    return not is_another_test or bool(re.search(r"boil|tbp|cut|fraction|distil", heading.words))
 
 
 def _range_unit(table: Across, row: int, column: int) -> Unit | None:
