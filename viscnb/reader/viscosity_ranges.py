@@ -25,14 +25,14 @@ def iso_grades(cells: Iterable[Any]) -> Array:
 
 
 def mark_ranges(grid: Grid, glossary: Glossary) -> None:
-    """Rewrite each range of a viscosity or a gravity as '28.8 … 35.2', so that no layout takes it for a cut."""
+    """Rewrite each range of a viscosity, gravity or pour point as '28.8 … 35.2', which is not taken for a cut."""
     top = range(min(len(grid), HEADER_ROWS))
     if not any(RANGE.fullmatch(text) for row in top for text in grid.texts(row)):
         return
     for row in top:
         for column in grid.filled(row):
             label = grid.text(row, column)
-            if not looks_numeric(label) and glossary.read(label).role in ("viscosity", *GRAVITIES):
+            if not looks_numeric(label) and glossary.read(label).role in ("viscosity", "pour_point_c", *GRAVITIES):
                 after = [(row, other) for other in range(column + 1, grid.width)]
                 if not _mark_run(grid, after):
                     _mark_run(grid, [(other, column) for other in range(row + 1, len(grid))])

@@ -9,7 +9,7 @@ from math import inf
 from viscnb.errors import InputError
 from viscnb.reader.cuts import is_a_range, range_in, temperature_unit
 from viscnb.reader.formats.pdf.unruled import is_plain_number
-from viscnb.reader.headings import is_sentence
+from viscnb.reader.headings import GRAVITIES, interpret, is_method, is_sentence
 from viscnb.reader.layouts.across import find_across
 from viscnb.reader.layouts.assay import Assay, Cut, find_assay
 from viscnb.reader.layouts.column_kinds import ColumnKind, column_kind
@@ -32,6 +32,11 @@ _OF_ANY_OIL = re.compile(
     r"(further|additional|other|typical|physical|chemical|test|result|propert|characteristic|analy|continued|report)\w*"
     r"|\b(whole|crude|oil|data|page|of|the|and|cont|d)\b"
 )
+_OF_A_GROUP_OF_TESTS = re.compile(
+    r"\b(cold|flow|low|high|temperature|general|kinematic|dynamic|rheolog\w+|fluidity|volatility|composition|transport"
+    r"|thermal|performance|inspections?|measurements?|repeats?|more)\b"
+)
+_LONGEST_NAME = 4  # words
 
 
 @dataclass(frozen=True)
@@ -63,6 +68,14 @@ class Title:
         return bool(_OF_THE_CRUDE.search(normalise(self.text)))
 
     @property
+    def is_unknown(self) -> bool:
+        """Whether it could name some other material, as 'Asphalt' does. 'Cold flow properties' could not."""
+        rest = _OF_A_GROUP_OF_TESTS.sub("", _OF_ANY_OIL.sub("", self.text.lower()))
+        is_a_label = ":" in self.text.rstrip(":") or interpret(self.text).role or self.names_the_crude
+        is_short = self.is_one_phrase and len(self.text.split()) <= _LONGEST_NAME
+        return is_short and not is_a_label and not is_method(self.text) and any(map(str.isalpha, rest))
+
+    @property
     def names_an_oil(self) -> bool:
         if self.is_one_phrase:
             return self.names_a_cut or self.names_the_crude
@@ -76,6 +89,7 @@ class Section:
     titles: list[Title] = field(default_factory=list)
     results: list[RawValues] = field(default_factory=list)
     curves: list[DistillationCurve] = field(default_factory=list)
+    is_in_doubt: bool = False  # it begins in the middle of a page, under a title that is not understood
 
     @property
     def product(self) -> str:
@@ -142,13 +156,17 @@ def parts_of_an_assay(sheets: Sequence[Sheet]) -> tuple[list[Assay], list[Sectio
 
 
 def has_cuts(sections: list[Section]) -> bool:
-    """A title that names a product means a cut, unless the document began with one."""
+    """A title that names a product means a cut, unless the document began with one. So may an unknown title."""
     has_a_range = any(section.cut and (section.cut.boils or len(sections) > 1) for section in sections)
-    return has_a_range or (any(section.names_a_cut for section in sections[1:]) and not sections[0].names_a_cut)
+    has_a_product = any(section.names_a_cut for section in sections[1:]) and not sections[0].names_a_cut
+    return has_a_range or has_a_product or any(section.is_in_doubt for section in sections)
 
 
 def _add_to_sections(sheet: Sheet, sections: list[Section]) -> None:
-    """After some results, a title that names an oil begins a new section."""
+    """After some results, a title that names an oil begins a new section.
+
+    So does an unknown title, if the viscosity or the gravity is then given for a second time.
+    """
     curves = curve_tables(sheet)
     results = sheet.values(range(len(sheet.grid)))
     titles = {title.row: title for title in _titles(sheet)}
@@ -157,6 +175,11 @@ def _add_to_sections(sheet: Sheet, sections: list[Section]) -> None:
             sections[-1].titles.append(titles[row])
         elif row in titles and titles[row].names_an_oil:
             sections.append(Section([titles[row]]))
+        elif row in titles and titles[row].is_unknown:
+            end = min((other for other in titles if other > row and titles[other].is_unknown), default=inf)
+            under = {values.heading.role for values in results if row < values.rows[0] < end}
+            if under & {values.heading.role for values in sections[-1].results} & {"viscosity", *GRAVITIES}:
+                sections.append(Section([titles[row]], is_in_doubt=not sheet.names(range(row, len(sheet.grid)))))
         sections[-1].results += [values for values in results if values.rows[0] == row]
         sections[-1].curves += [curve for curve in curves if curve.points[0].row == row]
 

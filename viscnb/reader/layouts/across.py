@@ -301,7 +301,7 @@ def _with_ranges(table: Across) -> Across:
 def _could_label_cuts(label: str) -> bool:
     """Whether the ranges after a label could be boiling ranges, unlike those of a flash point or of a test at 40 °C."""
     heading = interpret(label)
-    is_another_test = heading.is_something_else or heading.at_c is not None or heading.role == "pour_point_c"
+    is_another_test = heading.is_something_else or heading.at_c is not None
     return not is_another_test or bool(re.search(r"boil|tbp|cut|fraction|distil", heading.words))
 
 
