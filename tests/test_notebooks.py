@@ -140,14 +140,14 @@ def test_a_sheet_with_an_unusable_oil(tmp_path):
 def test_the_notebooks_say_whose_oils_they_use(invented_records, tmp_path):
     assert run_cells("03_additive_properties", output_dir=str(tmp_path))["study"].stamp
     assert "SYNTHETIC" in (tmp_path / "figures/parity.svg").read_text(encoding="utf-8")
-    assert run_cells("08_scoreboard")["origin"].startswith("From the shipped")
+    assert run_cells("08_scoreboard")["origin"].startswith("These are the stored scores")
 
     given = {"records": str(invented_records), "output_dir": str(tmp_path)}
     assert run_cells("08_scoreboard", **given)["origin"].startswith("Live, on 80 records")
     assert table(tmp_path, "headline")["count"][0] == 320 != dataset("scoreboard")["count"][0]
     assert "ADIOS" in run_cells("03_additive_properties", predictors="sg", **given)["study"].source
     assert "SYNTHETIC" not in (tmp_path / "figures/parity.svg").read_text(encoding="utf-8")
-    assert run_cells("01_libyan_crudes", **given)["score"]["count"] > 5
+    assert len(run_cells("01_libyan_crudes", **given)["others"]) > 5
     run_cells("04_fraction_properties", **given)
     assert table(tmp_path, "on_records")["count"].tolist() == [320]
 

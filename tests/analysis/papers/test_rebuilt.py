@@ -14,7 +14,8 @@ from chemicals import LFL
 import viscnb
 from viscnb.analysis import regression
 from viscnb.analysis.papers import lecture, majeed, valeev
-from viscnb.notebook import on_real_oils
+from viscnb.notebook import dataset, on_real_oils
+from viscnb.physics.additive import LINEAR, YIELD
 from viscnb.physics.readings import van_velzen_alkane_cp
 from viscnb.physics.registry import MODELS
 
@@ -177,6 +178,12 @@ def test_valeevs_tables_have_the_printed_cells(run):
     for name in ("table_4", "table_6"):
         ours, printed = ours_and_printed(saved(run, "03", name)["Critical t"])
         assert ours == pytest.approx(printed)
+
+
+def test_valeevs_tabled_coefficients_round_to_those_of_the_equations():
+    tabled = dataset("valeev_coefficients")
+    in_fractions = tabled["printed"].astype(float) * tabled["term"].map({"1": 1, "ρ": 1000}).fillna(100)
+    assert in_fractions.tolist() == pytest.approx([*np.ravel(LINEAR), *np.ravel(YIELD)], rel=0.005)
 
 
 def test_our_coefficients_are_in_the_units_of_valeevs_tables():

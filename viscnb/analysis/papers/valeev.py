@@ -16,7 +16,7 @@ from viscnb.inputs import check_number
 from viscnb.io.bundled import dataset
 from viscnb.io.fetch import find_records
 from viscnb.notes import NoteText, refusal, warning
-from viscnb.physics.additive import LINEAR, TEMPERATURES_C, YIELD
+from viscnb.physics.additive import LINEAR, TEMPERATURES_C
 from viscnb.physics.density import sg_from_density
 from viscnb.physics.friction import head_loss_error
 from viscnb.physics.registry import MODELS, predict
@@ -176,8 +176,7 @@ def claims() -> pd.DataFrame:
         key = f"t_{row.model.removeprefix('valeev_')}_{row.temperature_c}"
         findings[key] = Finding(row.recomputed_t, "No. We start from rounded figures.")
     findings |= dict.fromkeys(("loo_linear", "loo_yield"), Finding(comment="We do not have the handbook's oils."))
-    for name in ("second_order", "yield"):
-        tests = welch[welch["model"] == ("valeev_yield" if name == "yield" else "valeev_quadratic")]
+    for name, tests in welch.groupby("model"):
         passing = (tests["t_if_standard_errors"] > 1.96).sum()
         findings[f"{name}_significant"] = Finding(
             comment="The printed t values say so, but the printed deviations appear to be standard errors. The test "
@@ -189,16 +188,12 @@ def claims() -> pd.DataFrame:
     linear, quadratic, with_yield = (printed.loc[name] for name in EQUATIONS)
     votes = dataset("valeev_table_1").query("10 <= temperature_c <= 50")
     as_claimed = votes["printed_correlated"] == (votes["predictor"] != "pour_point_c")
-    tabled = dataset("valeev_coefficients")
-    in_equations = np.r_[np.ravel(LINEAR), np.ravel(YIELD)]
-    same = np.isclose(tabled["printed"].astype(float) * tabled["term"].map(_TABLE_UNITS), in_equations, rtol=0.005)
     wax_falls = np.diff([row[1] for row in LINEAR]) < 0
     gains = (quadratic["printed_loo_pct"] < linear["printed_loo_pct"]).loc[20:]
     only_those = linear["printed_significant"] == "1, P, ρ"
     findings |= {
         "correlations": counted(as_claimed.sum(), len(votes), "We cannot recompute that table.", "cells of Table 1"),
         "significant": counted(only_those.sum(), len(linear), "We cannot recompute that table.", "rows of Table 2"),
-        "coefficients": counted(same.sum(), len(same), "", "coefficients"),
         "wax_fades": counted(wax_falls.sum(), len(wax_falls), "Its coefficient rises from 10 to 20 °C.", "steps"),
         "linear_error": _about(linear["printed_mean_pct"], 30, 40),
         "second_order": counted(gains.sum(), len(gains), "", "printed leave-one-out errors"),
