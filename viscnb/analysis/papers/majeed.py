@@ -148,7 +148,7 @@ def claims() -> pd.DataFrame:
     too_small = "Yes. The printed figure is the AAD divided by 9, which makes the fit look better than it is."
     findings |= {f"sd_pct_{oil}": Finding(sd, too_small) for oil, sd in constants["sd_pct"].items()}
     findings |= {
-        "largest": Finding(constants["largest_pct"].max(), "Hardly. It is one reading, and Table 1 prints its error."),
+        "largest": Finding(constants["largest_pct"].max(), "Hardly. Table 1 prints the larger errors correctly."),
         "largest_aad": Finding(constants["aad_pct"].max()),
         "beats_sd": counted(
             len(below), len(constants), f"They are {' and '.join(below)}. Her figure is for other oils.", "oils"
