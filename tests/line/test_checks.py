@@ -17,6 +17,8 @@ INLET_BAR, OUTLET_C = shoot(d341(LIGHT), 0.86, **FAST)
 COLUMN_BAR, COLD_COLUMN_BAR = 84.76, 84.97
 DOWNHILL = {"elevation": hills((0, 1000), (120, 0)), "outlet_bar": 35}
 SUMMIT = {"elevation": hills((0, 0), (119.9, 0), (120, -50))}  # 4.2 bar above the outlet, less 0.05 of friction
+# Friction takes 26 bar after this summit, and the descent gives back 42. 5 % of that friction is 1.3 bar.
+OVER_A_HILL = {"elevation": hills((0, 0), (60, 500), (120, 0)), "turbulent_spread_pct": 5}
 SHORT = {"length_km": 0.01, "inlet_c": 45, "ground_c": 5, "u_w_m2_k": 2, "diameter_mm": 400}
 
 
@@ -47,14 +49,7 @@ BOTH_SIDES = [
     ("Pressure when stopped", DOWNHILL | valves(90), "limit_bar", 0.75 * COLUMN_BAR + 0.1, 0.75 * COLUMN_BAR - 0.1),
     ("Lowest pressure", {}, "min_bar", 2, 2.01),
     ("Lowest pressure", SUMMIT, "outlet_bar", 6.25, 6.05),
-    # Friction takes 26 bar after this summit, and the descent gives back 42. 5 % of that friction is 1.3 bar.
-    (
-        "Lowest pressure",
-        {"elevation": hills((0, 0), (60, 500), (120, 0)), "turbulent_spread_pct": 5},
-        "outlet_bar",
-        18.5,
-        16.5,
-    ),
+    ("Lowest pressure", OVER_A_HILL, "outlet_bar", 18.5, 16.5),
     ("Lowest temperature", {}, "min_c", OUTLET_C - 0.1, OUTLET_C + 0.1),
     ("Lowest temperature", {"ground_spread_k": 3}, "min_c", OUTLET_C - 1.4, OUTLET_C - 0.9),
     ("Margin to the pour point", {"stop_h": 0}, "pour_point_c", OUTLET_C - 5.1, OUTLET_C - 4.9),
@@ -63,6 +58,7 @@ BOTH_SIDES = [
     (COOLING, SHORT | {"pour_point_c": 33, "u_spread_pct": 25}, "stop_h", 8.0 / 1.25, 8.3 / 1.25),
     (BOILING, {"rvp_kpa": 400}, "outlet_bar", vapour_bar(400, OUTLET_C) + 0.05, vapour_bar(400, OUTLET_C) - 0.05),
     (BOILING, {"rvp_kpa": 400, "ground_spread_k": 9}, "outlet_bar", *vapour_bar(400, OUTLET_C + np.array([4, 2.5]))),
+    (BOILING, OVER_A_HILL | {"bubble_point_bar": 2, "min_bar": 0}, "outlet_bar", 18.5, 16.5),
     (BOILING, {"bubble_point_bar": 12}, "outlet_bar", 12.1, 11.9),
     (BOILING, {}, "t10_c", 41, 39),
     (BOILING, {"t10_c": 70}, "storage_c", 69, 71),
@@ -127,6 +123,21 @@ def test_vapour_pressures_blend_by_the_index(crude_kpa, blend_kpa):
     found = viscnb.design_line(samples, {"A": 75, "B": 25}, **LINE)
     outlet_c = found.profile["temperature_c"].iloc[-1]
     assert check(found, BOILING)["limit"] == pytest.approx(vapour_bar(blend_kpa, outlet_c), abs=0.01)
+
+
+def test_vapour_pressures_blend_by_volume_when_the_shares_are_by_mass():
+    samples = pd.concat([oil(LIGHT, 0.86, rvp_kpa=30), oil({20: 0.6}, 0.65, rvp_kpa=200).assign(sample="B")])
+    found = viscnb.design_line(samples, {"A": 75 * 0.86, "B": 25 * 0.65}, basis="mass", **LINE)
+    outlet_c = found.profile["temperature_c"].iloc[-1]
+    assert check(found, BOILING)["limit"] == pytest.approx(vapour_bar(80.4, outlet_c), abs=0.01)
+
+
+def test_a_blend_must_stay_above_the_highest_of_its_bubble_points():
+    samples = pd.concat(
+        [oil(LIGHT, 0.86, bubble_point_bar=bar).assign(sample=name) for name, bar in [("A", 5), ("B", 9)]]
+    )
+    found = viscnb.design_line(samples, {"A": 1, "B": 1}, **LINE, outlet_bar=7)
+    assert check(found, BOILING)[["status", "limit"]].tolist() == ["fails", 9]
 
 
 def test_the_vapour_pressure_says_when_it_is_extrapolated():

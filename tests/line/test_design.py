@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 import pytest
 from example_lines import FAST, HEAVY, HOT, LIGHT, OIL_ALONE, hills, oil, random_case, random_long_line
-from reference_line import d341
+from reference_line import d341, shoot
 from reference_stations import march, monte_carlo, replay
 
 import viscnb
@@ -44,7 +44,7 @@ def test_the_intervals_check_value_and_what_drives_it():
         "u",
         pytest.approx(lossier["pressure_bar"][0], 0.01),
     ]
-    assert "Worth measuring next is U" in design._repr_html_()
+    assert "to measure next is U" in design._repr_html_()
     assert designed(HEAVY, 0.95, HOT, u_spread_pct=0, ground_spread_k=10).drivers["driver"][0] == "ground"
 
 
@@ -158,6 +158,19 @@ def test_the_turbulent_friction_factor_is_uncertain_and_the_laminar_one_is_not()
     assert high_over_estimate(HEAVY, 0.95, HOT, 5) == high_over_estimate(HEAVY, 0.95, HOT, 0)
 
 
+def test_the_spread_of_the_roughness_gives_the_pressure_of_a_rougher_pipe():
+    design = designed(LIGHT, 0.86, FAST, roughness_mm=1, **OIL_ALONE | {"roughness_spread_pct": 50})
+    rougher = viscnb.line_profile(oil(LIGHT, 0.86), {"A": 1}, **FAST, roughness_mm=1.5)
+    assert design.profile["high_bar"][0] == pytest.approx(rougher["pressure_bar"][0], rel=0.005)
+
+
+def test_a_heater_never_cools_oil_that_friction_has_warmed():
+    line = FAST | {"u_w_m2_k": 0}
+    heated = designed(LIGHT, 0.86, line, stations={"distance_km": [60], "pump": False, "heater": True})
+    assert heated.stations["heater_kw"][1] == 0
+    assert heated.band.temperature_c[-1] == pytest.approx(shoot(d341(LIGHT), 0.86, **line)[1], abs=0.05)
+
+
 def test_a_long_route_gives_the_pressures_of_its_own_shape():
     km = np.linspace(0, 120, 9001)
     height_m = 150 * np.sin(km / 9) + 400 * (np.arange(len(km)) == 7013) * 0.02 + 5 * np.sin(7 * km)
@@ -188,6 +201,12 @@ def test_automatic_stations_are_safe_and_the_fewest(seed):
     ours = np.array([len(places(design, "pump")), len(places(design, "heater"))])
     assert (ours <= count(1.6, u_w_m2_k=1.5 * 1.3, ground_c=2)).all()
     assert (ours >= count(0.9)).all()
+
+
+def test_a_pump_is_charged_only_for_the_pressure_that_it_adds():
+    pump = designed(LIGHT, 0.86, FAST, inlet_c=15.6, u_w_m2_k=0, min_bar=20, stations=[10]).stations.iloc[1]
+    assert pump["suction_bar"] == pytest.approx(20)
+    assert pump["pump_kw"] == pytest.approx(1200 / 3600 * 100 * (pump["discharge_bar"] - 20) / 0.75, rel=0.002)
 
 
 def test_energy_balances_over_the_stations():

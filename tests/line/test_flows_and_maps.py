@@ -63,6 +63,17 @@ def test_the_map_is_the_line_at_each_point_and_marks_the_cheapest_safe_one():
     assert not gelled["feasible"][0]
 
 
+@pytest.mark.parametrize("spreads", [{}, OIL_ALONE | {"u_spread_pct": 40}])
+def test_the_map_agrees_with_the_design_a_little_either_side_of_the_limit(spreads):
+    """The map decides most points by shortcuts, and these limits lie where each shortcut hands over to the next."""
+    samples, line = dataset("example_oils"), without("inlet_c") | spreads
+    design = design_line(samples, {"Heavy crude": 1}, inlet_c=65, limit_bar=100, **line)
+    worst_bar = design.checks["value"][0]
+    for share in (0.85, 0.95, 0.98, 0.998, 1.002, 1.02, 1.07, 1.3):
+        point = design_map(samples, "Heavy crude", "Diluent", [0], [65], share * worst_bar, **line)
+        assert point["safe"][0] == (share > 1)
+
+
 def test_a_limit_that_is_never_reached_says_so():
     short = without("flow_m3_h", length_km=0.1)
     never = largest_flow(oil(LIGHT, 0.86), {"A": 1}, 100, **short).iloc[0]

@@ -232,7 +232,7 @@ def test_the_rows_hold_each_point_of_the_profile_once_and_stop_at_the_lines_end(
     by_km = table.set_index("distance_km")["elevation_m"]
     assert by_km.iloc[[0, -1]].to_dict() == pytest.approx({0: 2.5, 40: 20})
     assert by_km[[0.2, 10.03, 30]].tolist() == [3, 20, 0]
-    assert where(table, "The elevation profile goes on") == (40, 40)
+    assert where(table, "The route goes on") == (40, 40)
 
 
 def test_the_oil_at_the_coldest_possible_temperature_has_its_own_viscosity():
