@@ -132,6 +132,12 @@ class Page(ResultsPage):
         self.table("claimed_statements", "What the paper concludes, and what we found.", statements)
         self.save("claims", claims)
 
+    def work_out(self, decision: Decision) -> Report:
+        """Build a case's report. While that takes long, the cell says what is being worked out."""
+        from viscnb.workbench.ui.in_notebooks import report_with_progress
+
+        return report_with_progress(decision)
+
     def figures(self, report: Report, *names: str) -> None:
         """Show the named figures of a case's report. If the report lacks one, its answer explains why."""
         from viscnb.workbench.ui.in_notebooks import show_figures

@@ -86,3 +86,13 @@ def test_a_cell_can_call_the_command_though_the_environment_was_not_activated(la
         await app.commands.execute("notebook:run-cell");
     }""")
     expect(page.locator(".jp-OutputArea").last).to_contain_text("target_c (float)")
+
+
+def test_the_checks_do_not_scroll_sideways_in_a_narrow_notebook(lab):
+    page = lab("07_blends_and_pipelines")
+    page.set_viewport_size({"width": 1000, "height": 768})
+    expect(panels_of(page)).to_have_count(1)
+    checks = panel_of(page).locator(".viscnb-checks:visible")
+    expect(checks).to_contain_text("Highest pressure")
+    overflowing = "top => [top, ...top.querySelectorAll('div')].filter(n => n.scrollWidth > n.clientWidth + 1).length"
+    assert checks.evaluate(overflowing) == 0

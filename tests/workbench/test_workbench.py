@@ -14,7 +14,8 @@ import viscnb
 from viscnb.io.bundled import dataset
 from viscnb.line.maps import PRICES
 from viscnb.units import number
-from viscnb.workbench.ui import Workbench
+from viscnb.workbench.decision import Decision, example_case
+from viscnb.workbench.ui import Workbench, in_notebooks
 
 SHEET = b"oil,sg,T (C),KV (cSt),pour point (C)\nThick,0.95,20,2000,12\nThick,0.95,50,200,12\nThin,0.74,20,0.9,\n"
 
@@ -280,3 +281,12 @@ def test_the_maps_safe_region_is_safe_between_its_points_too(bench):
         design = viscnb.design_line(dataset("example_oils"), shares, inlet_c=bottom + 0.1, **line)
         # At the change of regime, the worst case is found to about 1 %.
         assert design.checks["value"][0] < 1.01 * 50
+
+
+def test_a_slow_report_in_a_notebook_shows_its_progress_and_then_clears_it(monkeypatch):
+    shown = []
+    monkeypatch.setattr(in_notebooks, "_PATIENCE_S", 0)
+    for method in ("display", "update"):
+        monkeypatch.setattr(in_notebooks.DisplayHandle, method, lambda _, line: shown.append(line.data))
+    assert "map" in in_notebooks.report_with_progress(Decision(example_case())).tables
+    assert ("Designing the line" in shown[0], "the map" in shown[-2], bool(shown[-1])) == (True, True, False)

@@ -70,7 +70,7 @@ def pressure_chart(design: Design, units: Units) -> Chart:
     return Chart(layers, units.label("distance_km"), units.label("pressure_bar"))
 
 
-def along_chart(design: Design, column: str, units: Units) -> Chart:
+def along_chart(column: str, design: Design, units: Units) -> Chart:
     """Temperature, viscosity or elevation along the line."""
     line = design.line
     x, y = shown(units, design.profile, "distance_km", column)
@@ -104,4 +104,4 @@ def drivers_chart(design: Design, units: Units) -> Chart:
     """How far each uncertain thing alone moves the highest pressure."""
     names = [DRIVER_WORDS[driver] for driver in design.drivers["driver"]]
     (swing,) = shown(units, design.drivers, "swing_bar")
-    return Chart([Bars(names, swing.round(2))], units.label("swing_bar", "Swing of the highest pressure"), "")
+    return Chart([Bars(names, swing.round(2))], units.label("swing_bar", "Change in the highest pressure"), "")

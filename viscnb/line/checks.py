@@ -21,12 +21,12 @@ COLDEST, POUR_MARGIN = "Lowest temperature", "Margin to the pour point"
 COOLING, OUTLET = "Hours to the pour point when stopped", "Pressure at the outlet"
 _ROUNDING = 1e-6
 _FIXES = {
-    STOPPED: "Valves that divide the line would lower it.",
-    LOWEST: "More pressure at the outlet would raise it, and so would stations.",
+    STOPPED: "Add valves, so that the stopped line is divided into sections with less difference in height.",
+    LOWEST: "Raise the pressure at the outlet, or add stations.",
     BOILING: "Heat the oil less, or raise the outlet pressure and the lowest pressure allowed.",
     POUR_MARGIN: "The oil needs a hotter inlet, more heaters, or insulation.",
-    COOLING: "The oil needs a hotter inlet, more heaters, or insulation; or else stops must be shorter.",
-    OUTLET: "The pipe stays full only at this pressure. Add a let-down station at the outlet, or raise its pressure.",
+    COOLING: "The oil needs a hotter inlet, more heaters, or insulation. Otherwise, keep shutdowns shorter.",
+    OUTLET: "The oil arrives with too much pressure. Add a let-down station at the outlet, or raise its pressure.",
 }
 BOILING_UNCHECKED = minor(
     UNCHECKED, "Boiling is unchecked: the line may boil the oil, and the oil's vapour pressure is not known."

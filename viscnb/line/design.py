@@ -22,7 +22,7 @@ _LARGE_LOSS_PCT = 15  # of a pump's efficiency
 
 
 class Design:
-    """`design_line` describes its parts."""
+    """A line with its stations placed and its checks made. The docstring of `design_line` describes its parts."""
 
     def __init__(self, line: Pipeline, blend: Blend, shares: Array) -> None:
         self.band = band_of(line, LineOil.of(blend, shares, line))
@@ -51,25 +51,15 @@ class Design:
         return profile_table(self.band, self.band.low_bar, self.band.high_bar, self._findings)
 
     @cached_property
-    def _duties(self) -> dict[str, Array]:
-        duties = self.line.duties(self.band.pipe, self.band.streams, self.band.solution)
-        return {name: values[0] for name, values in duties.items()}
-
-    @cached_property
     def stations(self) -> pd.DataFrame:
-        return pd.DataFrame(self._duties)
+        duties = self.line.duties(self.band.pipe, self.band.streams, self.band.solution)
+        return pd.DataFrame({name: values[0] for name, values in duties.items()})
 
     @cached_property
     def checks(self) -> pd.DataFrame:
-        columns = {
-            "check": [check.name for check in self.check_list],
-            **{name: [getattr(check, name) for check in self.check_list] for name in ("status", "value", "limit")},
-            "estimate": [check.estimate for check in self.check_list],
-            "unit": [METRIC.unit(check.quantity) for check in self.check_list],
-            "distance_km": [check.distance_km for check in self.check_list],
-            "notes": [check.notes for check in self.check_list],
-        }
-        return notes_table(columns)
+        rows = [vars(check) | {"check": check.name, "unit": METRIC.unit(check.quantity)} for check in self.check_list]
+        names = ("check", "status", "value", "limit", "estimate", "unit", "distance_km", "notes")
+        return notes_table({name: [row[name] for row in rows] for name in names})
 
     @cached_property
     def drivers(self) -> pd.DataFrame:
@@ -77,22 +67,17 @@ class Design:
         draws = self.band.at_levels(np.vstack([-one_at_a_time, one_at_a_time, 0 * one_at_a_time]))
         highest_bar = self.band.pressures_of(draws).max(axis=1).reshape(3, -1)
         low_bar, high_bar = highest_bar.min(axis=0), highest_bar.max(axis=0)
-        order = np.argsort(low_bar - high_bar, kind="stable")
-        columns = {
-            "driver": np.array(DRIVERS),
-            "low_bar": low_bar,
-            "high_bar": high_bar,
-            "swing_bar": high_bar - low_bar,
-        }
-        return pd.DataFrame({name: values[order] for name, values in columns.items()})
+        table = pd.DataFrame({"driver": DRIVERS, "low_bar": low_bar, "high_bar": high_bar})
+        table["swing_bar"] = high_bar - low_bar
+        return table.sort_values("swing_bar", ascending=False, kind="stable", ignore_index=True)
 
     @property
     def pump_kw(self) -> float:
-        return float(self._duties["pump_kw"].sum())
+        return float(self.stations["pump_kw"].sum())
 
     @property
     def heater_kw(self) -> float:
-        return float(self._duties["heater_kw"].sum())
+        return float(self.stations["heater_kw"].sum())
 
     @property
     def heat_lost_kw(self) -> float:

@@ -153,28 +153,5 @@ def design_line(
     >>> len(design.stations), design.checks["status"][0]
     (4, 'passes')
     """
-    line = Pipeline.checked(
-        flow_m3_h=flow_m3_h,
-        diameter_mm=diameter_mm,
-        length_km=length_km,
-        inlet_c=inlet_c,
-        ground_c=ground_c,
-        u_w_m2_k=u_w_m2_k,
-        limit_bar=limit_bar,
-        elevation=elevation,
-        min_bar=min_bar,
-        min_c=min_c,
-        stop_h=stop_h,
-        pour_margin_k=pour_margin_k,
-        stations=stations,
-        u_spread_pct=u_spread_pct,
-        ground_spread_k=ground_spread_k,
-        roughness_spread_pct=roughness_spread_pct,
-        friction_spread_pct=friction_spread_pct,
-        turbulent_spread_pct=turbulent_spread_pct,
-        outlet_bar=outlet_bar,
-        roughness_mm=roughness_mm,
-        efficiency=efficiency,
-        storage_c=storage_c,
-    )
+    line = Pipeline.from_arguments(locals())
     return LineDesign(line, *Blend.of(samples, shares, basis, measured, history))

@@ -98,17 +98,12 @@ def largest_flow(
     [1500.0, 1400.0]
     """
     blend, amounts = Blend.of(samples, shares, basis, measured, history)
-    checked = Pipeline.checked(
-        diameter_mm=diameter_mm,
-        length_km=length_km,
-        inlet_c=inlet_c,
-        ground_c=ground_c,
-        u_w_m2_k=u_w_m2_k,
-        limit_bar=limit_bar,
-        **{"flow_m3_h": 1.0} | line,
-    )
+    checked = Pipeline.from_arguments(locals(), **{"flow_m3_h": 1.0} | line)
     if checked.has_stations_to_place:
-        raise InputError("stations = 'auto' would serve any flow. Give the `stations` table of a design.")
+        raise InputError(
+            "With stations = 'auto' there is no largest flow, because more pumps would serve any flow. "
+            "Give the `stations` table of a design instead."
+        )
     return flow_range(checked, LineOil.of(blend, amounts, checked))
 
 

@@ -67,12 +67,8 @@ def pipe_flow(
     390
     """
     given = {"viscosity_cst": viscosity_cst, "density_kg_m3": density_kg_m3, "flow_m3_h": flow_m3_h}
-    given |= {
-        "diameter_mm": diameter_mm,
-        "length_km": length_km,
-        "roughness_mm": roughness_mm,
-        "efficiency": efficiency,
-    }
+    given |= {"diameter_mm": diameter_mm, "length_km": length_km}
+    given |= {"roughness_mm": roughness_mm, "efficiency": efficiency}
     for name, value in given.items():
         _refuse_nan(name, value, "Give a number, or leave that row out.")
     for name, bound in (("low_cst", low_cst), ("high_cst", high_cst)):

@@ -89,7 +89,7 @@ class Conditions:
         return [rows[start : start + size] for start in range(0, len(rows), size)]
 
     def _with_everything_at_its_worst(self, blends: Array, values: Array) -> Verdicts:
-        """Verdicts that are no better than the worst case's."""
+        """The verdicts with every input at an end of its interval at once. The true worst case is no worse."""
         line = self.line
         # A higher U goes with colder ground, unless the ground can warm the oil.
         coldest_inlet_c = values.min() if self.setting == "inlet_c" else line.inlet_c

@@ -106,16 +106,7 @@ def design_map(
     """
     shares_pct, temperatures = check_list("diluent_pct", diluent_pct), check_list("inlet_c", inlet_c)
     blend = Blend.of_pair(samples, oil, diluent, basis, measured, history)
-    checked = Pipeline.checked(
-        flow_m3_h=flow_m3_h,
-        diameter_mm=diameter_mm,
-        length_km=length_km,
-        inlet_c=temperatures.min(),
-        ground_c=ground_c,
-        u_w_m2_k=u_w_m2_k,
-        limit_bar=limit_bar,
-        **line,
-    )
+    checked = Pipeline.from_arguments(locals(), inlet_c=temperatures.min(), **line)
     return map_of(checked, blend, shares_pct, temperatures, {} if prices is None else prices)
 
 

@@ -1,6 +1,6 @@
 """A line as the user describes it, and as the solver needs it."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, fields, replace
 from typing import Any
 
@@ -31,7 +31,7 @@ _SHARP_TRANSITION, _GRADUAL_TRANSITION = 0.002, 0.02
 
 @dataclass(frozen=True)
 class Pipeline:
-    """A pipe, its surroundings and its duty, in the units of `design_line`. `checked` takes a user's values."""
+    """A pipe, its surroundings and its duty, in the units of `design_line`. Build it with `checked`."""
 
     flow_m3_h: float
     diameter_mm: float
@@ -77,6 +77,12 @@ class Pipeline:
         line = cls(**given, elevation=route, stations=own)
         line._refuse_contradictions()
         return line
+
+    @classmethod
+    def from_arguments(cls, arguments: Mapping[str, Any], **more: Any) -> "Pipeline":
+        """The line that a public function was given. Of its `locals()`, those that describe a line are checked."""
+        names = [entry.name for entry in fields(cls) if entry.name in arguments]
+        return cls.checked(**{name: arguments[name] for name in names} | more)
 
     def _refuse_contradictions(self) -> None:
         if self.flow_m3_h == 0:
@@ -206,7 +212,7 @@ class LineOil:
     fraction: bool
     limits: TemperatureLimits
     volatility: Volatility
-    blend: Array | int = 0  # of blends side by side, the one in `ln_cst` that each row stands for
+    blend: Array | int = 0  # if several blends are side by side, which of those in `ln_cst` each stream carries
 
     @classmethod
     def of(cls, blend: Blend, shares: Array, line: Pipeline) -> "LineOil":
@@ -225,7 +231,10 @@ class LineOil:
 
     @staticmethod
     def side_by_side(oils: Sequence["LineOil"], which: Array) -> "LineOil":
-        """Blends that lack the same data, to be judged at once. Each number becomes a column, with a row per index."""
+        """Several blends as one, so that they can be solved at once. They must all lack the same data.
+
+        `which` picks a blend for each stream, and each of the blends' numbers becomes a column with a row per stream.
+        """
 
         def columns(parts: Sequence[Any]) -> dict[str, Any]:
             numbers = [name for name, value in vars(parts[0]).items() if isinstance(value, float)]

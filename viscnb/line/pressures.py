@@ -1,4 +1,4 @@
-"""The pressure along a pipe, once it is known what friction and climbing take. Arrays have a row per stream."""
+"""The pressure along a pipe, from the pressure lost to friction and to climbing. Arrays have a row per stream."""
 
 from dataclasses import dataclass, replace
 from functools import cached_property

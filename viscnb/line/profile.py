@@ -109,22 +109,8 @@ def line_profile(
     >>> round(profile["pressure_bar"][0].item(), 1)
     23.0
     """
-    limit = {} if limit_bar is None else {"limit_bar": limit_bar}
-    line = Pipeline.checked(
-        flow_m3_h=flow_m3_h,
-        diameter_mm=diameter_mm,
-        length_km=length_km,
-        inlet_c=inlet_c,
-        ground_c=ground_c,
-        u_w_m2_k=u_w_m2_k,
-        elevation=elevation,
-        outlet_bar=outlet_bar,
-        roughness_mm=roughness_mm,
-        efficiency=efficiency,
-        storage_c=storage_c,
-        ground_spread_k=0,
-        **limit,
-    )
+    arguments = {name: value for name, value in locals().items() if name != "limit_bar" or value is not None}
+    line = Pipeline.from_arguments(arguments, ground_spread_k=0)
     blend, amounts = Blend.of(samples, shares, basis, measured, history)
     band = PressureBand(line, LineOil.of(blend, amounts, line))
     low_bar, high_bar = band.from_oil_alone
@@ -192,7 +178,9 @@ def _of_inputs(band: PressureBand) -> list[Finding]:
             wording = "{given:stated} is unusually hot for a line. Check that it is in {given:unit}."
             notes.append(warning("odd temperature", wording, given=Amount(name, given_c)))
     if line.storage_c is not None and line.storage_c > line.inlet_c:
-        notes.append(minor("cooled", "The oil is stored warmer than it enters. The cooling is not counted."))
+        notes.append(
+            minor("cooled", "The oil is stored warmer than it enters the line. The duty of cooling it is not counted.")
+        )
     if line.stored_c <= pour_c:
         wording = (
             "The oil is stored at {storage_c}, which is not above its pour point of {pour_point_c}, so it may gel in "
@@ -226,7 +214,7 @@ def _of_pressure(band: PressureBand, high_bar: Array) -> list[Finding]:
     if line.stations is None:
         found += _of_slack(band)
     if line.elevation is not None and line.elevation["distance_km"].iloc[-1] > line.length_km * (1 + END_TOLERANCE):
-        unused = minor("unused", "The elevation profile goes on past the line's end; the rest is not used.")
+        unused = minor("unused", "The route goes on past the line's end; the rest is not used.")
         found.append((_only(band, len(over) - 1), unused))
     return found
 
@@ -236,7 +224,9 @@ def _of_slack(band: PressureBand) -> list[Finding]:
     lost_bar = np.append(-np.diff(band.pressure_bar + band.solution.drop_bar[0]), 0)
     slack = lost_bar > 1e-9 * (1 + band.pressure_bar.max())
     summit = minor("summit", "This summit needs more pressure at the inlet than the outlet does.")
-    part_full = "Slack flow: the pipe runs part full downhill. More pressure at the outlet would fill it."
+    part_full = (
+        "Slack flow: the pipe is only partly full on the way downhill. More pressure at the outlet would fill it."
+    )
     return [(_only(band, slack.argmax()) & slack.any() & ~slack[0], summit), (slack, warning("slack", part_full))]
 
 

@@ -91,6 +91,6 @@ def _as_table(given: Any) -> pd.DataFrame:
     unused = [str(name) for name in table if name not in ("distance_km", *_COLUMNS)]
     is_earlier_result = {*_PUMP, *_HEATER} <= set(table)
     if unused and not is_earlier_result:
-        wording = "The stations' columns {columns} are not used: each station does what its stretch needs."
+        wording = "The stations' columns {columns} are not used, because viscnb works out the duty of each station."
         warn(minor("unused", wording, columns=", ".join(unused)), SheetWarning)
     return table

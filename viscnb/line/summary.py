@@ -69,7 +69,8 @@ def verdict(design: Design, units: Units) -> str:
         sentences = [f"The line is over its limit of {limit}."]
     else:
         sentences = [f"The line is within its limit of {limit} at the best estimate, but not in the worst case."]
-    for status, lead in ((FAILS, "It fails on"), (UNCHECKED, "These checks could not be made")):
+    fails_on = "It fails on" if highest.status == PASSES else "It also fails on"
+    for status, lead in ((FAILS, fails_on), (UNCHECKED, "These checks could not be made")):
         names = [check.name for check in others if check.status == status]
         if names:
             sentences.append(f"{lead}: {in_a_list(names)}.")
@@ -83,9 +84,8 @@ def headline(design: Design) -> str:
     )
     if failed:
         return html.notes([warning("check", "The line is not safe. It fails on: {checks}.", checks=failed)])
-    return html.notes(
-        [f"No check fails, but these could not be made: {unchecked}." if unchecked else "Every check passes."]
-    )
+    verdict = f"No check fails, but these could not be made: {unchecked}." if unchecked else "Every check passes."
+    return html.notes([verdict])
 
 
 def duties(design: Design, units: Units) -> str:
@@ -121,7 +121,7 @@ def next_measurement(design: Design, units: Units) -> str:
     return (
         f"{DRIVER_WORDS[first['driver']]} widens the interval most: by itself, it moves the highest pressure from "
         f"{units.interval('pressure_bar', first['low_bar'], first['high_bar'])}. "
-        f"Worth measuring next is {_WHAT_TO_MEASURE[first['driver']].format(coldest=coldest)}."
+        f"The most useful thing to measure next is {_WHAT_TO_MEASURE[first['driver']].format(coldest=coldest)}."
     )
 
 

@@ -134,7 +134,7 @@ def _add_line(report: Report, decision: Decision) -> None:
     report.notes += [note for note in as_notes(*decision.largest_flow["notes"]) if note.kind != UNCHECKED]
 
     along = ["temperature_c", "viscosity_cst"] + ([] if decision.case.elevation is None else ["elevation_m"])
-    cooling = [charts.along_chart(design, column, units) for column in along]
+    cooling = [charts.along_chart(column, design, units) for column in along]
     spreads = f"Gauge pressure along the line. {summary.assumptions(design, units)}"
     report.figures += [
         Figure("gradient", summary.GRADIENT, [charts.gradient_chart(design, units)]),
@@ -150,10 +150,10 @@ def _add_line(report: Report, decision: Decision) -> None:
     report.summary |= profile.iloc[0][["pressure_bar", "low_bar", "high_bar"]].to_dict()
     report.summary |= {"arrival_c": profile["temperature_c"].iloc[-1]}
     report.summary |= {"pump_kw": design.pump_kw, "heater_kw": design.heater_kw}
-    report.summary |= dict(
-        zip(("largest_flow_m3_h", "safe_flow_m3_h"), decision.largest_flow["flow_m3_h"], strict=True)
-    )
+    largest_m3_h, safe_m3_h = decision.largest_flow["flow_m3_h"]
     report.summary |= {
+        "largest_flow_m3_h": largest_m3_h,
+        "safe_flow_m3_h": safe_m3_h,
         "highest_bar": profile["pressure_bar"].max(),
         "highest_high_end_bar": profile["high_bar"].max(),
         "heat_lost_kw": design.heat_lost_kw,

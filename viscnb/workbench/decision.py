@@ -187,7 +187,9 @@ class Decision:
         if settings.measured_cst is None:
             return mixture
         if settings.measured_c is None or (settings.diluent and settings.measured_pct is None):
-            raise InputError("The measured blend lacks its temperature or its diluent. Fill both in, or clear it.")
+            raise InputError(
+                "The measured blend needs its temperature and its share of diluent. Fill both in, or clear it."
+            )
         reading = [(settings.measured_c, settings.measured_cst)]
         return mixture.tuned(reading, self.shares_at(settings.measured_pct or 0)[0])
 
@@ -258,7 +260,7 @@ class Decision:
         """The map's shares of diluent, and its inlet temperatures."""
         settings = self.settings
         if not settings.diluent:
-            raise InputError("The map sets diluent against heat, and this blend has no diluent. Choose one.")
+            raise InputError("The map compares diluent with heat, but this blend has no diluent. Choose one.")
         most_pct = min(20 * np.ceil(np.nanmax([30, 1.2 * settings.diluent_pct, self.diluent_needed[1]]) / 20), 100)
         coldest_c = min(settings.ground_c, settings.inlet_c)
         shares, temperatures = _MAP_SIZE_WITH_PLACING if settings.stations == "auto" else _MAP_SIZE

@@ -112,13 +112,16 @@ def heat_needed(decision: Decision) -> str:
     units = decision.units
     needed, safe = decision.heat_needed
     coldest, hottest = (units.amount("temperature_c", end) for end in HEATING_RANGE_C)
+    it = "The oil" if len(decision.names) == 1 else "The blend"
+    if decision.settings.diluent:
+        it = f"With its present {number(decision.settings.diluent_pct)} % of diluent, the blend"
     if np.isnan(needed):
-        return f"With heat alone, this blend does not meet the limit even at {hottest}."
+        return f"{it} does not meet the limit even at {hottest}."
     margin = f"no temperature up to {hottest}" if np.isnan(safe) else _safely(units, "safe_c", safe, math.ceil)
     from_c = units.amount("temperature_c", needed)
-    sentence = f"With heat alone, this blend meets the limit from {from_c} up. In the worst case, {margin} is safe."
+    sentence = f"{it} meets the limit from {from_c} up. In the worst case, {margin} is safe."
     if safe == HEATING_RANGE_C[0]:
-        sentence = f"This blend meets the limit down to {coldest}, the coldest temperature tried."
+        sentence = f"{it} meets the limit down to {coldest}, the coldest temperature tried."
     return " ".join([sentence, *(note.words(units) for note in decision.limits.gel_notes(needed))])
 
 
@@ -136,7 +139,9 @@ def largest_flow(decision: Decision) -> str:
     if not np.isnan(safe.flow_m3_h):
         sentences.append(f"In the worst case, {_safely(units, 'flow_m3_h', safe.flow_m3_h, math.floor)} is safe.")
     if safe.least_flow_m3_h > 0:
-        sentences.append(f"Below {_safely(units, 'flow_m3_h', safe.least_flow_m3_h, math.ceil)} it is not safe.")
+        sentences.append(
+            f"The least flow that is safe is {_safely(units, 'flow_m3_h', safe.least_flow_m3_h, math.ceil)}."
+        )
     return " ".join([*sentences, in_words(safe.notes, units)]).strip()
 
 

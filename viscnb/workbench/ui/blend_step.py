@@ -4,6 +4,7 @@ import numpy as np
 
 from viscnb.notes import NoteText, notes_table
 from viscnb.physics.blending import RULES
+from viscnb.plots import Chart
 from viscnb.widgets import controls
 from viscnb.widgets.result_area import View
 from viscnb.workbench import sentences
@@ -41,26 +42,20 @@ class BlendStep(Step):
         self.arrange([*side, folded, controls.glossary(_GLOSSARY)])
 
 
-def _answer(decision: Decision) -> str:
-    return f"{sentences.blend(decision)}\n{sentences.diluent_needed(decision)} {sentences.heat_needed(decision)}"
-
-
-def _method(decision: Decision) -> str:
-    return f"Method: {decision.blend['method'].iloc[0]}."
+def _view(decision: Decision, chart: Chart) -> View:
+    answer = f"{sentences.blend(decision)}\n{sentences.diluent_needed(decision)} {sentences.heat_needed(decision)}"
+    method = f"Method: {decision.blend['method'].iloc[0]}."
+    return View(chart, answer, notes=sentences.blend_notes(decision), more=method)
 
 
 def _by_diluent(decision: Decision) -> View:
     if not decision.settings.diluent:
         return _by_heat(decision)
-    return View(
-        diluent_chart(decision), _answer(decision), notes=sentences.blend_notes(decision), more=_method(decision)
-    )
+    return _view(decision, diluent_chart(decision))
 
 
 def _by_heat(decision: Decision) -> View:
-    return View(
-        heating_chart(decision), _answer(decision), notes=sentences.blend_notes(decision), more=_method(decision)
-    )
+    return _view(decision, heating_chart(decision))
 
 
 def _other_rules(decision: Decision) -> View:

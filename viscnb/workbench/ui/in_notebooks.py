@@ -1,13 +1,16 @@
 """The workbench's part of `viscnb.notebook`: a case from a notebook's parameters, and its report on the page."""
 
+import time
 from collections.abc import Mapping, Sequence
 from dataclasses import fields, replace
 from typing import Any
 
 import pandas as pd
+from IPython.display import HTML, DisplayHandle
 
 from viscnb.errors import InputError
 from viscnb.notes import UNREAD, as_notes, in_words
+from viscnb.widgets import html
 from viscnb.widgets.results_page import ResultsPage
 from viscnb.workbench import case_charts as decisions
 from viscnb.workbench import sentences as words
@@ -29,6 +32,7 @@ __all__ = [
     "settings_from",
     "words",
 ]
+_PATIENCE_S = 0.5
 
 
 def settings_from(parameters: Mapping[str, Any], start: Settings | None = None) -> Settings:
@@ -101,6 +105,24 @@ def open_case(case_file: str, parameters: Mapping[str, Any]) -> Case:
     return replace(case, settings=settings)
 
 
+def report_with_progress(decision: Decision) -> Report:
+    """Build a report. If that takes long, one line of output says what is being worked out until it is done."""
+    started, line = time.monotonic(), DisplayHandle()
+    is_shown = False
+
+    def show(doing: str) -> None:
+        nonlocal is_shown
+        if is_shown or time.monotonic() - started > _PATIENCE_S:
+            (line.update if is_shown else line.display)(HTML(html.paragraph(doing)))
+            is_shown = True
+
+    try:
+        return build_report(decision, show)
+    finally:
+        if is_shown:
+            line.update(HTML(""))
+
+
 def show_figures(page: ResultsPage, report: Report, names: Sequence[str]) -> None:
     """Show those of the named figures that a report has."""
     _require_whole(page, report)
@@ -112,7 +134,7 @@ def show_figures(page: ResultsPage, report: Report, names: Sequence[str]) -> Non
 def show_report(page: ResultsPage, decision: Decision) -> None:
     """Show a whole case."""
     page.units = decision.units
-    report = build_report(decision)
+    report = report_with_progress(decision)
     notes = as_notes(*report.notes)
     page.notes([note for note in notes if note.kind == UNREAD])
     show_figures(page, report, ["gradient"])

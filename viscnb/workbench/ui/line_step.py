@@ -10,10 +10,12 @@ import numpy as np
 import pandas as pd
 
 from viscnb.line import charts, checks, summary
+from viscnb.line.design import Design
 from viscnb.line.maps import PRICES
 from viscnb.line.routes.elevation import read_elevation
 from viscnb.notes import Note, as_notes
 from viscnb.plots import Chart
+from viscnb.units import Units
 from viscnb.widgets import controls, html
 from viscnb.widgets.result_area import View
 from viscnb.workbench import case_charts, sentences
@@ -28,10 +30,11 @@ MAP = "Map of diluent and heat"
 _STATIONS = {"none": "at the inlet only", "auto": "the fewest that are safe", "own": "my own"}
 _SPREADS = ("u_spread_pct", "ground_spread_k", "roughness_spread_pct", "turbulent_spread_pct", "friction_spread_pct")
 _GLOSSARY = {
-    "Flow": "of the blend, measured at 60 °F. All pressures are gauge.",
+    "Flow": "the flow of the blend, measured at 60 °F. All pressures are gauge.",
     "U": "the heat that the pipe loses, per area of its bore and per degree. A bare buried line has about 1 to 3 "
     "W/(m² K), which is 0.2 to 0.5 Btu/(h ft² °F); an insulated one has a third of that.",
-    "Route": "a table of distances or coordinates with heights, or a GPX, KML or KMZ file. The default is level.",
+    "Route": "a table of distances or coordinates with heights, or a GPX, KML, KMZ or GeoJSON file. "
+    "Without one, the line is level.",
     "Spread": "how far a value may be off, either way, nine times in ten. The spreads are assumptions.",
     "Worst case": "the worse end of the 90 % interval. A line is “safe” if no check fails in the worst case.",
     "Let-down": "a station that takes off the pressure gained on a descent. Any station can also close the line.",
@@ -42,11 +45,11 @@ _GLOSSARY = {
 class LineStep(Step):
     def __init__(self, state: State) -> None:
         views: dict[str, Callable[[Decision], View]] = {
-            "Hydraulic gradient": _gradient,
-            "Pressure": _pressure,
-            "Temperature": partial(_along, "temperature_c"),
-            "Viscosity": partial(_along, "viscosity_cst"),
-            "Route": partial(_along, "elevation_m"),
+            "Hydraulic gradient": partial(_profile, charts.gradient_chart),
+            "Pressure": partial(_profile, charts.pressure_chart),
+            "Temperature": partial(_profile, partial(charts.along_chart, "temperature_c")),
+            "Viscosity": partial(_profile, partial(charts.along_chart, "viscosity_cst")),
+            "Route": partial(_profile, partial(charts.along_chart, "elevation_m")),
             "What drives the interval": _drivers,
             "Largest flow": _largest_flow,
             MAP: _map,
@@ -145,7 +148,7 @@ def _view(decision: Decision, chart: Chart, text: str, table: pd.DataFrame | Non
     return View(chart, answer, table, sentences.line_notes(decision), more, opening=opening)
 
 
-def _profile(decision: Decision, chart: Chart) -> View:
+def _profile(draw: Callable[[Design, Units], Chart], decision: Decision) -> View:
     design, units = decision.design, decision.units
     if design.line.stations:
         table = design.stations
@@ -154,19 +157,7 @@ def _profile(decision: Decision, chart: Chart) -> View:
         some_rows = np.searchsorted(design.band.distance_km, np.linspace(0, design.line.length_km, 5) * (1 - 1e-9))
         table = pd.DataFrame({name: design.profile[name].to_numpy()[some_rows] for name in columns})
     text = f"{sentences.blend_name(decision)}. {summary.duties(design, units)}"
-    return _view(decision, chart, text, table, summary.assumptions(design, units))
-
-
-def _gradient(decision: Decision) -> View:
-    return _profile(decision, charts.gradient_chart(decision.design, decision.units))
-
-
-def _pressure(decision: Decision) -> View:
-    return _profile(decision, charts.pressure_chart(decision.design, decision.units))
-
-
-def _along(column: str, decision: Decision) -> View:
-    return _profile(decision, charts.along_chart(decision.design, column, decision.units))
+    return _view(decision, draw(design, units), text, table, summary.assumptions(design, units))
 
 
 def _drivers(decision: Decision) -> View:
@@ -181,7 +172,7 @@ def _largest_flow(decision: Decision) -> View:
 
 def _map(decision: Decision) -> View:
     more = (
-        "This line at this flow, with other shares of diluent and inlet temperatures. "
-        "Each cell has the colour of its worst corner. Click to take a point."
+        "The map shows this line at this flow, with other shares of diluent and inlet temperatures. "
+        "Each cell has the colour of its worst corner. Click on the map to use that share and temperature."
     )
     return _view(decision, case_charts.map_chart(decision), sentences.cheapest(decision), more=more)

@@ -24,10 +24,11 @@ class Step(w.HBox):
         self.results.layout.flex = "0 0 auto"
         self.views = w.ToggleButtons(options=list(views), style={"button_width": "auto"})
         self.views.observe(lambda _: self.refresh(), "value")
-        super().__init__()
+        super().__init__(layout=w.Layout(flex_flow="row wrap"))
 
     def arrange(self, side: Sequence[w.Widget], above_results: Sequence[w.Widget] = ()) -> None:
-        layout = w.Layout(flex="1 1 0", min_width="0", display="block")
+        # In a narrow notebook the results go below the controls, because the chart and the checks need this width.
+        layout = w.Layout(flex="1 1 540px", min_width="0", display="block")
         self.children = [controls.side_column(side), w.VBox([self.views, *above_results, self.results], layout=layout)]
 
     def refresh(self) -> None:
