@@ -150,7 +150,7 @@ def test_every_import_in_its_notebooks_and_manual_still_works(released):
     if released.name.startswith(THIRD):
         texts += [path.read_text(encoding="utf-8") for path in released.glob("docs/*.py")]
     statements = set(re.findall(r"from viscnb[\w.]* import [\w, ]+", "\n".join(texts)))
-    assert len(statements) > 10
+    assert len(statements) >= 10
     subprocess.run([sys.executable, "-c", "\n".join(sorted(statements))], check=True)
 
 

@@ -52,7 +52,9 @@ def test_every_notebook_runs_into_an_offline_report(every_notebook):
     index = (out / "index.html").read_text(encoding="utf-8")
     linked = {unquote(link) for link in re.findall(r'href="([^"#]+)"', index)}
     assert linked == {name for name in [*files, "manifest.json"] if not name.endswith((".ipynb", "index.html"))}
-    assert index.count("<figcaption>") == len(snapshot(out, "*.png")) == len(snapshot(out, "*.svg")) > 15
+    not_shown = re.findall(r">figures/\w+\.png<", index)  # notebook 07 saves those of notebook 10
+    assert index.count("<figcaption>") + len(not_shown) == len(snapshot(out, "*.png")) == len(snapshot(out, "*.svg"))
+    assert index.count("<figcaption>") > 15
     for name in NAMES[1:6]:
         assert {"claim", "printed", "recomputed", "verdict"} <= set(pd.read_csv(out / name / "tables/claims.csv"))
     for name, page in snapshot(out, "*.html").items():

@@ -62,7 +62,7 @@ class Manifest:
             runs = [Run(**run | {"earlier": True}) for run in stored["runs"]]
             return cls(runs, {name: sha for name, sha in stored["files"].items() if is_inside(out, name)})
         except DAMAGED:
-            raise InputError(f"{path} is damaged, or from a newer viscnb. Move it, or choose another --out.") from None
+            raise InputError(f"{path} is damaged, or from a newer viscnb. Choose another --out, or move it.") from None
 
     def to_bytes(self) -> bytes:
         data = {path.name: digest(path) for path in sorted(DATA.iterdir()) if path.suffix in (".csv", ".json")}

@@ -73,10 +73,18 @@ def index_page(located: Located, sweep: bytes) -> str:
         title="viscnb report",
         sections=sections,
         openings=[_opening(items) if is_short else [] for _, items, _ in sections],
+        other_files=[[] if run.error else _not_shown(root / run.folder, _items(run, root)) for run, root in located],
         versions=versions(),
         embed=is_short,
         sweep=html.table(_readable(sweep), 200) if sweep else "",
     )
+
+
+def _not_shown(folder: Path, items: list[dict[str, Any]]) -> list[str]:
+    """The figures and tables that a notebook saved with its output hidden, as 07 does with those of notebook 10."""
+    shown = {("figures" if item["kind"] == "figure" else "tables", item.get("name")) for item in items}
+    saved = [*sorted(folder.glob("figures/*")), *sorted(folder.glob("tables/*"))]
+    return [path.relative_to(folder).as_posix() for path in saved if (path.parent.name, path.stem) not in shown]
 
 
 def _opening(items: list[dict[str, Any]]) -> list[str]:
