@@ -21,6 +21,8 @@ def read(text, **options):
         "Property,Oil A,Oil B\nViscosity at 40 °C (cSt),28.8–35.2,90-110\nSG,0.87,0.88",
         "Viscosity at 40 °C (cSt),28.8 - 35.2,90 - 110\nSG,0.87,0.88",
         "Oil,ISO VG\nA,32\nB,VG 100",
+        "Oil,SG\nHeron ISO VG 32,0.87\nHeron ISO VG 100,0.88",
+        "Oil,Grade,SG\nA,ISO VG 32,0.87\nB,ISO VG 100,0.88",
         "ISO VG,32,100\nSG,0.87,0.88",
     ],
 )
@@ -42,7 +44,8 @@ def test_a_grade_never_replaces_a_stated_viscosity():
 @pytest.mark.parametrize(
     ("label", "value"),
     [("RVP (kPa)", 48.26), ("Reid vapour pressure (psi)", 7), ("RVP at 100 °F (psig)", 7), ("DVPE (hPa)", 482.6),
-     ("Vapor pressure: Reid (bar)", 0.4826), ("rvp_kpa", 48.26)],
+     ("Vapor pressure: Reid (bar)", 0.4826), ("rvp_kpa", 48.26), ("Vapor pressure ASTM D323 (psi)", 7),
+     ("R.V.P. at 37.8 °C (kPa)", 48.26)],
 )  # fmt: skip
 def test_a_reid_vapour_pressure(label, value):
     for text in (f"Oil,API,{label}\nTern,35,{value}", f"Name,Tern\nAPI gravity,35\n{label},{value}"):
@@ -221,3 +224,16 @@ def test_the_range_of_another_test_is_no_boiling_range(label):
     table = read(f"Property,Heron,Egret\n{label},60 - 70,80 - 90\nSG,0.87,0.88")
     assert table[["sample", "sg"]].to_numpy().tolist() == [["Heron", 0.87], ["Egret", 0.88]]
     assert "tb_c" not in table
+
+
+@pytest.mark.parametrize("lines", ["Name,Heron ISO VG 46", "Name,Heron\nISO viscosity grade,ISO VG 46"])
+def test_a_grade_on_a_certificate(lines):
+    assert read(f"{lines}\nSG,0.87")["viscosity_cst"].tolist() == [46]
+
+
+@pytest.mark.parametrize(
+    "lines", ["Viscosity at 40 °C (cSt),min 28.8", "Test,Unit,Min,Max\nViscosity at 40 °C,cSt,28.8,35.2"]
+)
+def test_a_viscosity_that_is_only_a_limit_is_quoted_and_not_used(lines):
+    oil = read(f"Name,Heron\nAPI,30\n{lines}").dropna(axis=1).iloc[0]
+    assert ("viscosity_cst" in oil, "28.8" in oil["unread_viscosity"]) == (False, True)

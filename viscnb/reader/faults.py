@@ -39,7 +39,11 @@ class Faults:
     def in_results(
         self, found: Findings, results: RawValues, bad: Array, why: str | Callable[[int], str], is_text: bool = False
     ) -> None:
-        """Faults in some results, which the caller then drops. A report may have words in place of a number."""
+        """Record faults in some results, which the caller then drops.
+
+        A fault stops the reading unless bad rows are being skipped. There are two exceptions: a fault in a cut, and
+        text in place of a number in a report (`is_text`).
+        """
         if results.heading.role in OPTIONAL_ROLES:
             cells = [results.cell(index) for index in np.flatnonzero(bad).tolist()]
             self.messages += [f"Could not use {results.heading.label!r} in {listed('cell', cells)}."] if cells else []
@@ -59,7 +63,7 @@ class Faults:
             self._leave_out(found, results, index, message)
 
     def leave_out(self, found: Findings, results: RawValues, bad: Array, why: str) -> None:
-        """Faults that cost only their own values, in any layout."""
+        """Record faults that never stop the reading, and lose only their own values."""
         for index in np.flatnonzero(bad).tolist():
             self._leave_out(found, results, index, _about(results, index, why))
 
@@ -75,7 +79,7 @@ class Faults:
             raise Question(message, asks or [_SKIP], "To leave out bad rows, pass on_error='skip' or --skip-bad.")
 
     def report(self) -> list[str]:
-        """What was left out. Past the first few, lines are only numbered."""
+        """The messages about what was left out. After the first few, only the line numbers are given."""
         report = self.messages[:_MOST_EXPLAINED]
         if len(self.messages) > _MOST_EXPLAINED:
             lines = f" The lines left out are {', '.join(map(str, sorted(self.lines)))}." if self.lines else ""

@@ -37,7 +37,7 @@ _ROLES = {
     r"|^(well|tank|field|cut|fraction|batch|grade|description|sample point|probe|muestra|échantillon)( name)?$",
     "pour_point_c": r"\bpour|^pp$|point d [ée]coulement|stockpunkt|flie(ß|ss)punkt|vloeipunt"
     r"|p[uo]nto (m[ií]nimo )?d[ei] (fluidez|escurrimiento|vertido|scorrimento)",
-    "rvp_kpa": r"\b(rvpe?|dvpe|pvr|tvr)\b|\breid\b|\bdry vapou?r pressure",
+    "rvp_kpa": r"\b(rvpe?|dvpe|r v p|pvr|tvr)\b|\breid\b|\bdry vapou?r pressure",
     "viscosity_index": r"^(v ?i|vie)$|^vis[ck]\w* ?inde(x|ks)( (vi|typ\w*|calc\w*))?$|^[ií]ndice d[ei] viscosi\w+$",
     "iso_grade": r"^(iso (vg|vis[ck]\w*( grade)?|grade)( grade| vg)?|vg|(viscosity )?(grade|grado|classe) iso( vg)?)$",
     "t10_c": rf"\bt ?10\b|^{_CURVE}10( {_BOILS})*$",
@@ -130,7 +130,7 @@ GRAVITIES = ("sg", "api", "density", "gravity")
 CONDITIONS = ("temperature_c", "pressure_bar")  # these say how a reading was taken, and are of no use alone
 _WITHOUT_UNIT = ("sg", "api", "gas_sg")
 _BESIDE_A_UNIT = re.compile(r"\b(at|in|units?|text|api|sg|deg|degrees?)\b|60/60|[\W_]")
-_METHOD = re.compile(r"(astm|iso|ip|en|din|gost|uop|nf)\b.*|d ?-?\d{2,4}\w?|calc\w*\.?")
+_METHOD = re.compile(r"(astm|iso(?! ?vg)|ip|en|din|gost|uop|nf)\b.*|d ?-?\d{2,4}\w?|calc\w*\.?")
 _LONGEST_REMARK = 5  # words in a label such as 'Viscosity (not corrected)'. With more, a verb makes it a sentence.
 _LONGEST_MENTION = 14  # words
 _HOTTEST_GRAVITY_C = 60
@@ -209,7 +209,7 @@ class Glossary:
 
 
 def as_a_result(label: str, has_results: bool) -> str:
-    """A row's label, less a word such as 'max' that is about the limit, where other columns hold the results."""
+    """A row's label without a word such as 'max'. If another column holds the results, that word is about the limit."""
     label = _UPPER_POUR_POINT.sub(" upper ", label)
     is_lower_pour_point = "pour" in label.lower() and re.search(r"\bmin", label.lower())
     if not has_results or interpret(label).numeric or is_lower_pour_point:
@@ -218,7 +218,11 @@ def as_a_result(label: str, has_results: bool) -> str:
 
 
 def _own_unit(label: str, meaning: str) -> str:
-    """A renamed heading keeps its unit and temperature, unless its new words state others. A column's name does not."""
+    """The unit and temperature that a renamed heading keeps from its old text.
+
+    It keeps them unless its new text states others. One of viscnb's column names, such as `tb_c`, does not count as
+    stating a unit.
+    """
     if meaning == label:
         return ""
     new = interpret(meaning)
@@ -329,7 +333,7 @@ def _first_match(patterns: Mapping[str, str], text: str) -> str:
 
 
 def _look_alike(heading: Heading, text: str, units: Sequence[Unit]) -> Heading | None:
-    """What a heading is instead, if its other words change the quantity that it names."""
+    """The corrected heading, if other words change its meaning, as in 'Viscosity error'. None if they do not."""
     role, words = heading.role, heading.words
     unused = Heading(heading.label, at_c=heading.at_c, words=words)
     is_at_a_temperature = role in AT_A_TEMPERATURE
@@ -355,8 +359,9 @@ def _look_alike(heading: Heading, text: str, units: Sequence[Unit]) -> Heading |
 
 
 def _plain(label: str) -> str:
-    """A heading without the number of its method, and with one spelling of what has several."""
-    text = re.sub(r"\b(astm )?d ?\d{2,4}\b(?![/.]\d)|\b(astm|iso|ip) ?\d+", " ", normalise(label))
+    """A heading in small letters, without its method's number, and with variant spellings made the same."""
+    text = re.sub(r"vapou?r pressure(?=.*\bd ?(323|5191)\b)", "reid", normalise(label))  # the methods for RVP
+    text = re.sub(r"\b(astm )?d ?\d{2,4}\b(?![/.]\d)|\b(astm|iso|ip) ?\d+", " ", text)
     text = re.sub(r" in (?=°|deg|[cfk]$)", " ", _QUOTED_LIMIT.sub(" ", text))
     text = re.sub(r"\bmm ?/ ?10\b|\b1/10 ?mm\b", " ", text)  # a penetration's unit, whose 10 is no boiling point
     text = re.sub(r"(±|\+/-) ?(?=[a-z])", " error ", text)
@@ -411,7 +416,7 @@ def _at_pressure(heading: Heading, text: str, units: Sequence[Unit]) -> Heading:
 
 
 def _one_scale(text: str) -> str:
-    """'20c/68f' as '20c', since both say the same."""
+    """Shorten a temperature in both scales, such as '20c/68f', to the first of them."""
     temperature = r"-?\d+(?:[.,]\d+)? ?°? ?[cf]\b"
     both = re.search(rf"({temperature}) ?[/(] ?({temperature})", text)
     if both and both[1][-1] != both[2][-1]:
@@ -446,7 +451,7 @@ def _suits_its_temperature(role: str | None, at_c: float | None, text: str) -> b
 
 
 def _implies_viscosity(units: Sequence[Unit], at_c: float | None, text: str) -> bool:
-    """Nothing else is measured in cSt or cP. But ST and P stand for many things."""
+    """Whether the unit alone shows a viscosity. cSt and cP do, but 'ST' and 'P' stand for many things."""
     for unit in units:
         if unit.symbol in ("St", "P"):
             if at_c is not None or re.search(r"stoke|poise|cm2|[(\[]st[)\]]", text):

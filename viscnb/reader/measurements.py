@@ -67,7 +67,7 @@ class Converter:
         return self._done[id(results)]
 
     def possible(self, name: str, results: RawValues, values: Array) -> Array:
-        """The values, less any that no oil can have."""
+        """The values, with NaN in place of any that no oil can have."""
         quantity = QUANTITIES[name]
         bad = quantity.impossible(values)
 
@@ -80,7 +80,10 @@ class Converter:
         return np.where(bad, np.nan, values)
 
     def refuse(self, results: RawValues, problem: str, fixes: tuple[str, ...]) -> None:
-        """A heading that cannot be read as it stands. In a report it costs only its own results."""
+        """Ask about a heading that cannot be read as it stands.
+
+        In a report, only leave out its values, with a warning.
+        """
         label = results.heading.label
         message = f"{results.where()}: the column {label!r} {problem}."
         if not results.header_line:
@@ -200,7 +203,7 @@ class Converter:
         return np.where(bounds, np.nan, numbers.values)
 
     def _note_bounds(self, results: RawValues, rows: list[int]) -> None:
-        """Too little wax to measure, or a pour point too low to, is no warning on an estimate."""
+        """Say that some bounds were not used. A very low wax content or pour point is harmless, so it is no warning."""
         heading, harmless = results.heading, []
         for row in rows:
             is_below = str(results.written[row]).lstrip().startswith(("<", "≤"))

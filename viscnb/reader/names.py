@@ -163,7 +163,7 @@ def _tell_apart(
         split &= ~together
     if split.any():
         oils = listed("name", [repr(name) for name in pd.unique(names[split])])
-        report.append(f"Told oils of the same name apart by {detail.label!r}: {oils}.")
+        report.append(f"Several oils share the {oils}, so their {detail.label!r} was added to tell them apart.")
     # A bare number would say nothing by itself.
     shown = values.mask(values.str.fullmatch(r"[\d.,]+ ?%?"), detail.label + " " + values).to_numpy(dtype=object)
     return np.where(split & (values != "").to_numpy(), names + " (" + shown + ")", names)

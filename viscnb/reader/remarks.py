@@ -19,7 +19,7 @@ def lost(what: Any) -> NoteText:
 
 
 def serious(wording: str, /, **values: Any) -> NoteText:
-    """The same from a wording, for a remark that holds quantities."""
+    """The same kind of warning, built from a template so that its quantities can be shown in the user's units."""
     return NoteText([warning("file", wording, **values)])
 
 

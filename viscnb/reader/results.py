@@ -47,7 +47,7 @@ class RawValues:
 
     @property
     def with_conditions(self) -> tuple["RawValues", ...]:
-        """These results, after those that say how they were measured."""
+        """The cells that give these results' temperatures and other conditions, followed by the results themselves."""
         return (*self.temperatures, *self.conditions, self)
 
     def cell(self, index: int) -> str:
@@ -57,7 +57,10 @@ class RawValues:
         return self.grid.place(self.rows[index], self.columns[index])
 
     def text(self, index: int) -> str:
-        """What one result's cell holds, which for a value that was worked out is not that value."""
+        """What is written in one result's cell.
+
+        For a value that was calculated from the cell, this is not the value.
+        """
         cell = self.written[index] if self.grid is None else self.grid.cells[self.rows[index], self.columns[index]]
         return as_text(cell)[:60]
 

@@ -11,14 +11,14 @@ from viscnb.physics.density import celsius, sg_from_density
 from viscnb.physics.scales import scale_to_cst
 from viscnb.quantities import LIVE_OIL, PROPERTIES, Array
 from viscnb.reader.faults import Faults
-from viscnb.reader.headings import OPTIONAL_ROLES, WITH_GAS
+from viscnb.reader.headings import OPTIONAL_ROLES, WITH_GAS, Heading
 from viscnb.reader.measurements import Converter, Measured
 from viscnb.reader.names import name_oils
 from viscnb.reader.questions import advice
 from viscnb.reader.remarks import note_poorer_methods, serious, unread_viscosities
 from viscnb.reader.results import Findings, RawValues
 from viscnb.reader.unit_names import BY_SYMBOL
-from viscnb.reader.viscosity_ranges import ISO_TOLERANCE_PCT, iso_grades
+from viscnb.reader.viscosity_ranges import ISO_TOLERANCE_PCT, NAMES_A_GRADE, iso_grades
 
 _STANDARD_C = 15.3  # between the two customary bases, 15 °C and 60 °F
 _SAME_SG, _SAME_VALUE = 0.01, 0.6  # two statements of one property may differ by so much
@@ -103,7 +103,7 @@ class Samples:
         return next((one.first for one in measured if one.results.heading.role == "temperature_c"), None)
 
     def _test_temperature(self, measured: Measured) -> Array | None:
-        """From the cell, or else the heading, or else the cells that hold temperatures. None if nothing says."""
+        """The temperature of each value, from its cell, its heading or other cells, in that order. None if unstated."""
         results, at_c = measured.results, measured.at_c
         if results.heading.at_c is not None:
             at_c = np.where(np.isnan(at_c), results.heading.at_c, at_c)
@@ -131,7 +131,7 @@ class Samples:
         return [measured for measured in converted if measured]
 
     def _agreed(self, name: str, sources: list[Measured], count: int) -> Array:
-        """A condition of each reading, from all the cells that state it."""
+        """Each reading's temperature, pressure or gas content. If several cells state it, they must agree."""
         agreed = np.full(count, np.nan)
         for source in sources:
             values = self._converter.possible(name, source.results, source.first)
@@ -208,7 +208,10 @@ class Samples:
         return merged
 
     def _merge_report(self, candidates: list[_Used]) -> Array:
-        """One of several statements: the first, the highest pour point, or the density nearest 15 °C."""
+        """One value for each oil, where a report states a property more than once.
+
+        That is the highest pour point, the density measured nearest to 15 °C, or otherwise the first value.
+        """
         name = candidates[0].name
         entries = np.concatenate([used.results.entries for used in candidates])
         values = np.concatenate([used.values for used in candidates])
@@ -276,7 +279,7 @@ class Samples:
         return conditions
 
     def _kinematic(self, measured: Measured, at_c: Array) -> Array | None:
-        """In cSt, with what was measured on an instrument's own scale."""
+        """The readings in cSt, including those converted from scales such as Saybolt seconds."""
         results, cst = measured.results, measured.values.get("kinematic")
         for scale in _LEAST_READING.keys() & measured.values.keys():
             off_scale = measured.values[scale] < _LEAST_READING[scale]
@@ -319,7 +322,14 @@ class Samples:
 
     def _add_iso_grades(self, table: pd.DataFrame) -> None:
         """An ISO VG grade stands in for the reading of an oil whose viscosity the file does not state."""
-        for results in (results for results in self._found.results if results.heading.role == "iso_grade"):
+        unmeasured = table.index[table["temperature_c"].isna()]
+        in_names = np.array([entry for entry in unmeasured if NAMES_A_GRADE.search(self._names[entry])], dtype=int)
+        names = RawValues(
+            Heading("the oil's name", "iso_grade"), None, in_names, self._names[in_names], in_names, in_names
+        )
+        for results in (*self._found.results, names):
+            if results.heading.role != "iso_grade" or not results.entries.size:
+                continue
             stated = table.filter(["temperature_c", "unread_viscosity"]).notna().any(axis=1)
             lacking = table.index[~table["sample"].isin(table["sample"][stated])]
             grades = np.where(np.isin(results.entries, lacking), iso_grades(results.written), np.nan)

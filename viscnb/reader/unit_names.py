@@ -63,7 +63,7 @@ UNITS = (
     Unit("lb/ft³", "density", rf"lbs?{_PER}ft-?3", lambda v: v * 16.018463),
     Unit("lb/gal", "density", rf"(?:lbs?\.?|pounds){_PER}(?:us )?gal(?:lon)?|ppg", lambda v: v * 119.82643),
     *_pressure_units("bar", "bars?", 1),
-    *_pressure_units("psi", "psi|lpc", 0.0689475729),
+    *_pressure_units("psi", "psi|lpc|lbf?s?/in2", 0.0689475729),
     *_pressure_units("mbar", "mbar|hpa", 1e-3),
     *_pressure_units("ksi", "ksi", 68.9475729),
     *_pressure_units("kPa", "kpa", 0.01),
@@ -129,7 +129,7 @@ def take_units(text: str) -> tuple[tuple[Unit, ...], str]:
 
 
 def as_gauge(pressure_bar: Array) -> Array | None:
-    """Pressures on no stated basis, as gauge. None if the basis matters, and the values do not show it."""
+    """Gauge pressures from values that say neither gauge nor absolute. None if that matters, and is not obvious."""
     stated = pressure_bar[~np.isnan(pressure_bar)]
     if (stated <= _NEAR_ATMOSPHERE_BAR).all():
         return pressure_bar * 0

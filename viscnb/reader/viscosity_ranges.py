@@ -15,12 +15,14 @@ ISO_TOLERANCE_PCT = 10.0
 # ISO 3448. Each grade is its viscosity in cSt at 40 °C, but the four smallest are rounded in their names.
 _ISO_GRADES = {2: 2.2, 3: 3.2, 5: 4.6, 7: 6.8}
 _ISO_GRADES |= {n: n for n in (10, 15, 22, 32, 46, 68, 100, 150, 220, 320, 460, 680, 1000, 1500, 2200, 3200)}
-_GRADE = re.compile(r"(?:iso)?[ -]*(?:vg)?[ -]*(\d+)", re.IGNORECASE)
+# A bare number is a grade only under the right label, but 'ISO VG 46' is one wherever it stands.
+_GRADE = re.compile(r"(?:^(?:iso|vg)?|\biso[ -]*vg)[ -]*(\d+)$", re.IGNORECASE)
+NAMES_A_GRADE = re.compile(r"\biso[ -]*vg[ -]*\d+$", re.IGNORECASE)
 
 
 def iso_grades(cells: Iterable[Any]) -> Array:
     """The viscosity at 40 °C, in cSt, of each cell that names a grade. NaN for any other cell."""
-    matches = [_GRADE.fullmatch(as_text(cell)) for cell in cells]
+    matches = [_GRADE.search(as_text(cell)) for cell in cells]
     return np.array([_ISO_GRADES.get(int(match[1]), np.nan) if match else np.nan for match in matches])
 
 

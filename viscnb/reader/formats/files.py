@@ -31,9 +31,9 @@ def read_grid(source: Any, score: Score, report: list[str], sheet: str | None = 
 def which_sheet(name: str, titles: list[str]) -> Question:
     """The question for a workbook with several tables."""
     return Question(
-        f"{name} has tables on the sheets {titles}.",
+        f"{name} has tables on the sheets {titles}, and viscnb cannot tell which one you want.",
         [Ask("Which sheet should be read?", {title: {"sheet": title} for title in titles})],
-        in_code=f"State one: sheet={titles[0]!r} or --sheet.",
+        in_code=f"Name it, as in sheet={titles[0]!r}, or with --sheet.",
     )
 
 

@@ -19,7 +19,7 @@ from viscnb.reader.results import Findings, RawValues, Texts
 from viscnb.reader.unit_names import Unit, normalise
 from viscnb.reader.viscosity_ranges import iso_grades
 
-UNHEADED = "No heading says what each column holds, so each is read as an oil. Check that this one is not a limit."
+UNHEADED = "The columns have no headings, so each one is read as an oil. Check that this one is not a limit."
 _EDGE = (
     r"(?![if]bp)"  # alone, these are points of a distillation
     r"((cut|tbp|boiling|range) )*({})\b( (of|cut|point|pt|temp\w*|bp|tbp|boiling))*( ?[,(\[]? ?(deg )?°? ?[cfk]\b.*)?"
@@ -118,7 +118,7 @@ def find_across(sheet: Sheet) -> Across | None:
 
 
 def _labels_in(sheet: Sheet, column: int) -> list[Label]:
-    """A column's labels. A column of groups before it may say the same first, or stand in for a missing label."""
+    """The labels in one column. Where a label is missing, the group's name in the column before takes its place."""
     own = [label for label in sheet.labels if label.column == column]
     in_groups = [label for label in sheet.labels if label.column == column - 1 and label.rest[:1] > [column]]
     moved = [
@@ -170,7 +170,7 @@ def _has_words_first(sheet: Sheet, label: Label, before: int) -> bool:
 
 
 def _under_ranges(sheet: Sheet, labels: list[Label]) -> Across | None:
-    """Cuts whose starts and ends have a row each."""
+    """A table of cuts in which one row gives each cut's start, and another gives its end."""
     label_column = labels[0].column
     start, end = (_first_row(sheet, label_column, edge) for edge in (_START, _END))
     if start is None or end is None or not (ranges := _ranges(sheet, start, end, label_column)):
@@ -248,7 +248,7 @@ def _title(sheet: Sheet, rows: list[int], column: int) -> str:
 
 
 def _without_merged(sheet: Sheet, columns: list[int], rows: list[int]) -> list[int]:
-    """Less each column that only repeats the one before, as the cells of a merge do."""
+    """The columns, leaving out any that only repeats the one on its left, as merged cells do."""
     return [c for c in columns if not all(sheet.is_merged(row, c) for row in rows)]
 
 
@@ -282,7 +282,7 @@ def _value_columns(sheet: Sheet, labels: list[Label], name_row: int) -> list[int
 
 
 def _with_ranges(table: Across) -> Across:
-    """The boiling ranges from a row of their own, or else from the names."""
+    """The table with its columns' boiling ranges, taken from a row of ranges or else from the columns' names."""
     sheet, top, titles = table.sheet, table.top, table.titles
     for row in range(top + 1, min(top + 4, len(sheet.grid))):
         ranges = [range_in(sheet.text(row, c), _range_unit(table, row, c), alone=True) for c in table.columns]
@@ -325,7 +325,7 @@ def _named_columns(sheet: Sheet, name_row: int, label_column: int, columns: list
 
 
 def _heading(sheet: Sheet, row: int, label_column: int, column: int) -> str:
-    """A header's cell. In the second row of a header, one that is empty continues the first."""
+    """The text over a column. If a header's second row is empty there, the text comes from its first row."""
     corner = sheet.text(row, label_column)
     is_second_row = row > 0 and corner in ("", sheet.text(row - 1, label_column))
     above = sheet.text(row - 1, column) if is_second_row and not sheet.is_number(row - 1, column) else ""
@@ -347,7 +347,7 @@ class _Evidence(IntEnum):
 
 
 def _name_row(sheet: Sheet, below: int, label_column: int, columns: list[int]) -> int | None:
-    """The row with the best evidence; of equals, the highest. A header of two rows is known by its second."""
+    """The row that most likely names the oils, and the highest if several tie. For a header of two rows, the second."""
     found = [(_evidence(sheet, row, label_column, columns), row) for row in range(below)]
     ranked = [(evidence, row) for evidence, row in found if evidence]
     if not ranked:
@@ -378,7 +378,11 @@ def _evidence(sheet: Sheet, row: int, label_column: int, columns: list[int]) -> 
 
 
 def _without_names(sheet: Sheet, labels: list[Label]) -> Across | None:
-    """One oil's row of temperatures or pressures over its viscosities, or else columns with nothing over them."""
+    """A table whose columns have no names.
+
+    It is one oil if a row gives temperatures or pressures. Otherwise each column is read as an oil, because to choose
+    one of them would be a guess.
+    """
     rows = [label for label in labels if len(_numbers_after(sheet, label)) > 1]
     viscosities = [label for label in rows if label.heading.role == "viscosity"]
     is_series = any(label.heading.role in CONDITIONS for label in rows)

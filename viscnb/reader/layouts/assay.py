@@ -209,7 +209,7 @@ def _header_rows(sheet: Sheet, first: int, column: int) -> list[int]:
 
 
 def _without_average_for_crude(results: RawValues) -> RawValues:
-    """An average over a whole crude is far from its 50 % point."""
+    """Drop the whole crude's average boiling point, which is far from its 50 % point."""
     if results.heading.role != "tb_c" or not _AVERAGE.search(results.heading.words):
         return results
     return replace(results, written=np.where(results.entries == CRUDE, "", results.written))
@@ -244,7 +244,7 @@ def add_yield(found: Findings, entry: int, curves: Sequence[DistillationCurve], 
 
 
 def _rough_gravity(found: Findings, entry: int) -> float:
-    """Good enough to turn volumes into masses. NaN if there is none."""
+    """An oil's SG, accurate enough to convert volumes to masses. NaN if the file gives none."""
     for results in found.results:
         heading = results.heading
         for cell in results.written[results.entries == entry]:

@@ -37,9 +37,7 @@ def explain_bare(grid: Grid, header: Header, glossary: Glossary, report: list[st
     for column, match in bare.items():
         label = headings[column].label
         headings[column] = replace(interpret(f"Viscosity ({viscosity[0]}) at {_at(match, scale[0])}"), label=label)
-    report.append(
-        f"Read the bare headers as temperatures in {scale[0]} over viscosities in {viscosity[0]}, by the title."
-    )
+    report.append(f"Following the title, read the bare headers as {scale[0]}, and the values as {viscosity[0]}.")
     return replace(header, headings=headings)
 
 

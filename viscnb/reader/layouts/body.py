@@ -21,7 +21,7 @@ _REMARK_ON_ANY_LINE = re.compile(rf"\n(?:{_REMARK.pattern})", re.MULTILINE)  # o
 
 
 def data_rows(grid: Grid, top: int, start: int, numeric: Sequence[int], faults: Faults, report: list[str]) -> Array:
-    """The positions of the rows from `start` on, less repeated headers, totals and footnotes."""
+    """The positions of the rows from `start` on, without repeated headers, totals and footnotes."""
     if top:
         report.append(f"Skipped {listed('line', grid.lines[:top])}, above the header.")
     header = grid.cells[top:start].tolist()

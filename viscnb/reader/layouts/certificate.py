@@ -54,7 +54,7 @@ def _is_in_block(grid: Grid, row: int, columns: list[int], numeric: np.ndarray) 
 
 
 def read_certificate(sheet: Sheet, blocks: list[Table], report: list[str]) -> Findings:
-    """Everything under each name on the sheet. The blocks' cells have been claimed."""
+    """The results under each oil's name on the sheet. The caller has already claimed the cells of the blocks."""
     _claim_altered_oil(sheet, report)
     tables = curve_tables(sheet)
     sections = _sections(sheet, blocks, report)

@@ -47,7 +47,7 @@ def _is_known(text: str) -> bool:
 
 
 def likeliest_header(grid: Grid, glossary: Glossary) -> int:
-    """The position of the row with the best score; failing any, the first of the fullest rows."""
+    """The position of the row with most known headings. If no row has any, the first row with the most cells."""
     rows = range(min(len(grid), HEADER_ROWS))
     scores = [score(grid.cells[row], glossary) for row in rows]
     for row in sorted(rows, key=scores.__getitem__, reverse=True):
@@ -101,7 +101,7 @@ def read_header(grid: Grid, row: int, glossary: Glossary) -> Header:
 
 
 def _without_others_in_the_unit(headings: list[Heading]) -> list[Heading]:
-    """Beside 'Viscosity (cP)', a column such as 'Range (cP)' is something else, unless its words make it a repeat."""
+    """Ignore a column such as 'Range (cP)' beside 'Viscosity (cP)', but keep a repeat such as 'Run 2 (cP)'."""
     undated = [heading for heading in headings if heading.role == "viscosity" and heading.at_c is None]
     named = [heading for heading in undated if interpret(heading.words).role == "viscosity"]
     others = [heading for heading in undated if heading not in named and not _REPEAT.match(heading.words)]
@@ -110,7 +110,7 @@ def _without_others_in_the_unit(headings: list[Heading]) -> list[Heading]:
 
 
 def _row_of_headings(grid: Grid, row: int, glossary: Glossary) -> int:
-    """A row of units may have more known words than the headings over it, and is still their second line."""
+    """The header's first row. A row of units can have more known words than the headings above it."""
     top = row
     while top and _continues(grid, top) and not _is_data(grid, top - 1):
         top -= 1
@@ -150,14 +150,14 @@ def _separates_limits_from_results(texts: set[str]) -> bool:
 
 
 def _upper_half(above: list[str], header: list[str]) -> list[str]:
-    """What the row over a line of temperatures says was measured there. It is a title, or half of the header."""
+    """The text above each temperature in a header, which says what was measured at that temperature."""
     is_title = len(set(above) - {""}) == 1
     pairs = zip(_spread(above, header), header, strict=True)
     return [upper if is_temperature(lower) or not (lower or is_title) else "" for upper, lower in pairs]
 
 
 def _spread(upper: list[str], lower: list[str]) -> list[str]:
-    """A label that was merged over several temperatures, or over a limit and a result, is saved in the first only."""
+    """Copy a merged label over the columns that it covers, because a CSV file saves it only in the first."""
     filled, last = [], ""
     for up, low in zip(upper, lower, strict=True):
         last = up or last

@@ -55,7 +55,10 @@ _Stems = dict[int, tuple[str, int]]
 
 @dataclass
 class Sheet:
-    """A report's grid, and the cells that some part of it has already claimed."""
+    """A report's grid.
+
+    A part of the reader claims the cells that it has read, so that no other part reads them again.
+    """
 
     grid: Grid
     glossary: Glossary
@@ -86,7 +89,7 @@ class Sheet:
         self.claimed.update((row, column) for row in rows for column in columns)
 
     def explain(self, rows: list[int] | range, columns: list[int] | range) -> None:
-        """Claim cells that are understood, though they are no oil's own values."""
+        """Claim cells that are understood but are not an oil's values, so that nothing warns that they were not read."""
         self.claim(rows, columns)
         self.explained.update((row, column) for row in rows for column in columns)
 
@@ -99,7 +102,7 @@ class Sheet:
         return self._kinds[row].get(column)
 
     def is_limit(self, row: int, column: int) -> bool:
-        """Whether a cell holds a limit. A bare 'max' is none: it makes limits of the numbers beside it."""
+        """Whether a cell holds a limit. A cell with only 'max' does not: the numbers beside it are the limits."""
         text = self.text(row, column)
         if self.kind(row, column) is ColumnKind.LIMIT:
             return not _MIN_OR_MAX.fullmatch(text)
@@ -145,7 +148,7 @@ class Sheet:
         return Counter(label.column for label in self.labels)
 
     def _repeats_under(self, label: Label) -> list[Label]:
-        """A label that heads a small table stands for each 'Test 1' and 'Test 2' under it."""
+        """If a label heads rows such as 'Test 1' and 'Test 2', a copy of the label for each of those rows."""
         repeats: list[Label] = []
         if any(column_kind(self.text(label.row, column)) is ColumnKind.RESULT for column in label.rest):
             for row in range(label.row + 1, len(self.grid)):
@@ -185,7 +188,7 @@ class Sheet:
         return not is_sentence(text)
 
     def _label(self, text: str, row: int, column: int, after: list[int], stems: _Stems) -> Label:
-        """Take in the unit, the temperature and the method that may stand between a label and its value."""
+        """Read a label, together with any unit, temperature or method that stands between it and its value."""
         kinds = set(self._kinds[row].values())
         has_results = ColumnKind.LIMIT in kinds and not kinds.isdisjoint(_RESULTS)
         own, text = text, as_a_result(text, has_results)
@@ -256,7 +259,9 @@ class Sheet:
 
     def _value(self, label: Label, entry: int, usual_column: int) -> RawValues | None:
         row, columns = label.row, self._from_the_result(label, usual_column)
-        if not columns or (row, columns[0]) in self.claimed or not self.is_number(row, columns[0]):
+        if not columns or (row, columns[0]) in self.claimed:
+            return None
+        if not self.is_number(row, columns[0]) and label.heading.role != "iso_grade":  # which may be 'VG 46'
             return None
         value, *after = [column for column in columns if column == columns[0] or not self.is_merged(row, column)]
         heading, units = label.heading, self._unit_after(row, after)
@@ -268,7 +273,10 @@ class Sheet:
         return RawValues.at(heading, self.grid, entry, row, value, units=units, temperatures=temperatures)
 
     def _from_the_result(self, label: Label, usual_column: int) -> list[int]:
-        """A label's columns from its result on: the one that is headed so, or else the first."""
+        """The columns after a label, starting at its result.
+
+        That is the column headed as the result, or else the first.
+        """
         row, columns = label.row, label.rest
 
         def is_in_reach(column: int) -> bool:
@@ -363,7 +371,7 @@ class Sheet:
         return "" if in_a_header or others[0] - merged_end > _NAME_REACH else self.text(row, others[0])
 
     def _is_heading(self, text: str) -> bool:
-        """A name such as 'Heavy Blend 24 API' is none."""
+        """Whether a text is a property's heading. An oil's name such as 'Heavy Blend 24 API' is not."""
         heading = self.glossary.read(text)
         states_a_gravity = heading.role == "api" and re.search(r"\b[1-5]\d\b", heading.words)
         return heading.complete and not states_a_gravity

@@ -115,7 +115,7 @@ def _has_names(grid: Grid, header: Header) -> bool:
 
 
 def _as_certificate(sheet: Sheet, header: Header, measured: set[str | None], report: list[str]) -> _Candidate | None:
-    """Labels and blocks, unless the sheet is one plain table of an unnamed oil."""
+    """The sheet as a certificate or an instrument's export. None if it is one plain table of an unnamed oil."""
     if measured and header.top == 0 and not sheet.is_report:
         return None
     blocks = _claim_blocks(sheet)

@@ -52,7 +52,7 @@ class ResultRows:
         return RawValues.at(heading, self.grid, entries, rows, column, units=beside)
 
     def headed(self, words: re.Pattern[str]) -> list[int]:
-        """The columns whose heading is some words."""
+        """The columns whose heading matches a pattern."""
         return [column for column, heading in enumerate(self.headings) if words.fullmatch(normalise(heading.label))]
 
     def text(self, rows: Array, column: int) -> Array:
@@ -130,7 +130,10 @@ def _results(table: ResultRows, heading: Heading, rows: Array, entries: Array) -
 
 
 def _with_signs(table: ResultRows, results: RawValues) -> RawValues:
-    """A sign in a cell of its own makes a bound of the value. So does 'max', unless the value is called a result."""
+    """Join a '<' or '>' in a cell of its own to the value.
+
+    Do the same for 'max', unless the values are called results.
+    """
     signs = _BOUNDS if table.has_results else (*_BOUNDS, "max", "min", "Max", "Min")
     for column in (*table.headed(_QUALIFIER), table.value_column - 1):
         beside = table.text(results.rows, column)
@@ -157,7 +160,10 @@ def _temperatures(table: ResultRows, results: RawValues) -> tuple[RawValues, ...
 def _certificates(
     table: ResultRows, rows: Array, wanted: Array, glossary: Glossary, report: list[str]
 ) -> tuple[Findings, Array]:
-    """The oil that is named over the header, and another wherever the header comes again under a new name."""
+    """The oils of a table with no column of names, and each row's entry.
+
+    The first oil is named above the header. Another begins wherever the header is repeated under a new name.
+    """
     grid = table.grid
     is_header = grid.cells[rows, table.property_column] == grid.cells[table.top, table.property_column]
     headers = [table.top, *rows[is_header].tolist()]
@@ -181,7 +187,7 @@ def _certificates(
 
 
 def _oils(table: ResultRows, rows: Array, wanted: Array, sheet: Sheet, report: list[str]) -> tuple[Findings, Array]:
-    """The entries, and each row's."""
+    """The oils that the table names, and the entry that each row belongs to."""
     grid, glossary = table.grid, sheet.glossary
     headings = [replace(h, role=None) if c == table.property_column else h for c, h in enumerate(table.headings)]
     name_column = name_position(headings)

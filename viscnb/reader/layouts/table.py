@@ -20,6 +20,7 @@ from viscnb.reader.questions import advice
 from viscnb.reader.remarks import lost
 from viscnb.reader.results import Findings, RawValues, Texts, texts
 from viscnb.reader.unit_names import normalise, take_units
+from viscnb.reader.viscosity_ranges import NAMES_A_GRADE
 
 _ROWS_SEARCHED = 10_000  # for a word such as 'weathered'
 
@@ -27,7 +28,7 @@ _ROWS_SEARCHED = 10_000  # for a word such as 'weathered'
 def read_table(grid: Grid, header: Header, glossary: Glossary, faults: Faults, report: list[str]) -> Findings:
     """A result per cell under each known heading. Each row is an entry."""
     _check_names(grid, header, glossary)
-    header = _without_columns_of_words(grid, explain_bare(grid, header, glossary, report))
+    header = _judged_by_their_cells(grid, explain_bare(grid, header, glossary, report))
     numeric = [column for column, heading in enumerate(header.headings) if heading.numeric]
     if not numeric:
         raise ask_for_columns(grid, header, glossary)
@@ -55,7 +56,7 @@ def read_table(grid: Grid, header: Header, glossary: Glossary, faults: Faults, r
 
 
 def _check_names(grid: Grid, header: Header, glossary: Glossary) -> None:
-    """Refuse a misspelt heading. An answer may instead be about a label, from when the sheet was read another way."""
+    """Refuse a heading that the caller named, if it appears nowhere near the top of the sheet."""
     labels = [heading.label for heading in header.headings]
     for name in (*glossary.renames, *glossary.units):
         cells = (text for row in range(min(len(grid), HEADER_ROWS)) for text in grid.texts(row))
@@ -63,14 +64,17 @@ def _check_names(grid: Grid, header: Header, glossary: Glossary) -> None:
             raise unknown("column", name, labels)
 
 
-def _without_columns_of_words(grid: Grid, header: Header) -> Header:
-    """A column such as 'API class' or 'Viscosity type' has no unit and no number, and is about the quantity."""
+def _judged_by_their_cells(grid: Grid, header: Header) -> Header:
+    """Ignore columns such as 'API class' that hold only words, and recognise a column of grades such as 'ISO VG 46'."""
     headings = list(header.headings)
     for column, heading in enumerate(headings):
         if heading.numeric and heading.unit is None and (" " in heading.words or heading.role in LIVE_OIL):
             written = [text for text in set(texts(grid.cells[header.start :, column])) if not is_placeholder(text)]
             if written and not re.search(r"\d", "".join(written)):
                 headings[column] = Heading(heading.label)
+        elif "grade" in heading.words and column != name_position(headings):
+            if all(map(NAMES_A_GRADE.match, filter(None, texts(grid.cells[header.start :, column])))):
+                headings[column] = replace(heading, role="iso_grade")
     return replace(header, headings=headings)
 
 
@@ -164,7 +168,7 @@ def _temperature_columns(column: int, heading: Heading, filled: dict[int, Headin
 
 
 def _condition_columns(column: int, heading: Heading, filled: dict[int, Heading]) -> list[int]:
-    """The same for its pressure and gas content."""
+    """The columns that say at what pressure and gas content a column was measured."""
     if heading.role != "viscosity" and not heading.per_row:
         return []
     viscosities = _with_role(filled, "viscosity")
@@ -183,7 +187,10 @@ def _belongs(temperature: Heading, value: Heading) -> bool:
 
 
 def _nearest(column: int, temperatures: list[int], viscosities: list[int]) -> list[int]:
-    """Where temperatures (or pressures) alternate with viscosities, a value's own; else all, which must agree."""
+    """The temperature (or pressure) columns that belong to one column of viscosities.
+
+    If the two kinds of column alternate, each viscosity has its own. Otherwise it has all of them, and they must agree.
+    """
     if len(temperatures) < 2 or not viscosities:
         return temperatures
     following = [*temperatures[1:], np.inf]

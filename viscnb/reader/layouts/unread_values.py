@@ -59,7 +59,7 @@ def report_unread(found: Findings, report: list[str]) -> None:
     missing = [role for group in (("viscosity",), GRAVITIES) if roles.isdisjoint(group) for role in group]
     for sheet in (*found.sheets, *(found.other_sheets if missing else ())):
         search, was_read = _UnreadSearch(sheet, found), any(sheet is read for read in found.sheets)
-        for role, label_cell, cells in search.find_unused(in_prose=was_read and "viscosity" in missing):
+        for role, label_cell, cells in search.find_unused(lacks_viscosity=was_read and "viscosity" in missing):
             label = sheet.text(*label_cell)
             if role in missing or (was_read and not interpret(label).is_something_else):
                 places = [sheet.grid.place(*cell) for cell in cells]
@@ -91,17 +91,19 @@ class _UnreadSearch:
                 self._entries_in_row[row].add(int(results.entries[index]))
                 self._entries_in_column[column].add(int(results.entries[index]))
 
-    def find_unused(self, in_prose: bool) -> Iterator[_Mention]:
+    def find_unused(self, lacks_viscosity: bool) -> Iterator[_Mention]:
         """Each mention of a property that has unused numbers, with only those numbers."""
         names = set() if self._found.names is None else set(self._found.names[: len(self._sheet.grid)])
-        mentions = _mentions(self._sheet, names, in_prose)
+        mentions = _mentions(self._sheet, names, in_prose=lacks_viscosity)
         label_columns = {label[1] for _, label, numbers in mentions if self._taken.intersection(numbers)}
         seen = self._taken | self._sheet.explained
         for role, label, numbers in mentions:
             used = [cell for cell in numbers if cell in self._taken]
             cells = [cell for cell in numbers if cell not in seen and self._is_a_value(cell, role, label)]
-            if label[1] in label_columns:  # elsewhere, the header above may not be this label's
-                cells = [cell for cell in cells if not self._sheet.is_limit(*cell)]
+            if not (role == "viscosity" and lacks_viscosity):  # when there is nothing else, even a limit matters
+                cells = [cell for cell in cells if not rough_value(self._sheet.text(*cell)).bound]
+                if label[1] in label_columns:  # elsewhere, the header above may not be this label's
+                    cells = [cell for cell in cells if not self._sheet.is_limit(*cell)]
             if not used:
                 cells = [cell for cell in cells if not self._is_a_repeat(cell, role)]
             elif used[0][0] == label[0]:
@@ -117,13 +119,11 @@ class _UnreadSearch:
         return next((entries for entries in candidates if len(entries) == 1), set())
 
     def _is_a_value(self, cell: Cell, role: str, label: Cell) -> bool:
-        """Whether a number is more than a bound, a test temperature, a total, or a part of a merged cell."""
+        """Whether a number is more than a test temperature, a total, or a part of a merged cell."""
         sheet, row, text = self._sheet, cell[0], self._sheet.text(*cell)
         is_condition = is_temperature(text) and "temperature" not in MEASURES.get(role, ())
         is_total = row != label[0] and TOTAL.match(sheet.text(row, sheet.filled[row][0]))
-        return not (
-            rough_value(text).bound or is_condition or is_total or sheet.is_merged(*cell) or self._is_no_row(row)
-        )
+        return not (is_condition or is_total or sheet.is_merged(*cell) or self._is_no_row(row))
 
     def _is_no_row(self, row: int) -> bool:
         """Whether a line is a table's header, or lies among its rows and was dropped with a remark."""
@@ -214,10 +214,13 @@ def _numbers_beside(sheet: Sheet, label: Cell, role: str) -> list[Cell]:
     if is_unit_or_temperature(sheet.text(*label)) and looks_numeric(sheet.text(row, column - 1)):
         return [(row, column - 1)]  # a unit may follow its number
     numbers = [label] if sheet.is_number(*label) and not is_temperature(sheet.text(*label)) else []
+    limits = []
     for cell in [(row, other) for other in sheet.filled[row] if other > column]:
         text = sheet.text(*cell)
         is_tested_at = role in AT_A_TEMPERATURE and is_temperature(text)
-        if looks_numeric(text) and (numbers or not (is_tested_at or LIMIT.search(text.lower()))):
+        if looks_numeric(text) and LIMIT.search(text.lower()):
+            limits.append(cell)
+        elif looks_numeric(text) and (numbers or not is_tested_at):
             numbers.append(cell)
         elif _is_filler(sheet, cell):
             continue
@@ -225,7 +228,7 @@ def _numbers_beside(sheet: Sheet, label: Cell, role: str) -> list[Cell]:
             numbers.append(cell)
         elif numbers or _is_another_label(sheet, cell, label):
             break
-    return numbers
+    return numbers or limits
 
 
 def _is_filler(sheet: Sheet, cell: Cell) -> bool:
