@@ -27,12 +27,12 @@ def unread_viscosities(found: Findings, table: pd.DataFrame) -> pd.Series:
     """For each row of an oil with no reading, a viscosity that the file states for it. `table` is indexed by entry."""
     unread = [unused for unused in found.unused if unused.role == "viscosity"]
     entries = table.index[table["temperature_c"].isna()]
-    if not unread and entries.empty:
-        return pd.Series(dtype=object)
     for results in found.results:
-        if results.heading.role == "viscosity":
+        if results.heading.role == "viscosity" and not entries.empty:
             rows = np.flatnonzero(np.isin(results.entries, entries) & (results.written != "")).tolist()
             unread += [results.unused(row) for row in rows if re.search(r"[1-9]", results.text(row))]
+    if not unread:
+        return pd.Series(dtype=object)
     oil_of = table.loc[entries, "sample"].to_dict()
     with_readings = set(table["sample"][table["temperature_c"].notna()])
     quotes = {oil_of.get(one.entry): f"{one.label} {one.written}".strip() + f" ({one.cell})" for one in unread[::-1]}

@@ -33,7 +33,7 @@ def which_sheet(name: str, titles: list[str]) -> Question:
     return Question(
         f"{name} has tables on the sheets {titles}, and viscnb cannot tell which one you want.",
         [Ask("Which sheet should be read?", {title: {"sheet": title} for title in titles})],
-        in_code=f"Name it, as in sheet={titles[0]!r}, or with --sheet.",
+        in_code=f"State one, as in sheet={titles[0]!r}, or with --sheet.",
     )
 
 

@@ -395,7 +395,10 @@ def _without_names(sheet: Sheet, labels: list[Label]) -> Across | None:
         cells = [(first.row, column) for column in columns]
         if len(cells) < 2 or first.heading.at_c is None or sheet.kind(*cells[0]):
             return None
-        if any(sheet.text_above(*cell) or is_unit_or_temperature(sheet.text(*cell)) for cell in cells[1:]):
+        # Unless the table has a header, the text over its first column is something else, such as the oil's name.
+        has_header = any(heads_properties(text) for row in range(first.row) for text in sheet.grid.texts(row))
+        unexplained = cells if has_header else cells[1:]
+        if any(sheet.text_above(*cell) or is_unit_or_temperature(sheet.text(*cell)) for cell in unexplained):
             return None
     titles = [next((name for _, name in sheet.names()), "oil 1")] * len(columns)
     return Across(sheet, labels, columns, titles, [None] * len(columns), rows[0].row, None, is_unheaded=not is_series)

@@ -89,7 +89,7 @@ class Sheet:
         self.claimed.update((row, column) for row in rows for column in columns)
 
     def explain(self, rows: list[int] | range, columns: list[int] | range) -> None:
-        """Claim cells that are understood but are not an oil's values, so that nothing warns that they were not read."""
+        """Claim cells that are understood but are not an oil's values, so that they raise no warning."""
         self.claim(rows, columns)
         self.explained.update((row, column) for row in rows for column in columns)
 

@@ -73,8 +73,8 @@ def _judged_by_their_cells(grid: Grid, header: Header) -> Header:
             if written and not re.search(r"\d", "".join(written)):
                 headings[column] = Heading(heading.label)
         elif "grade" in heading.words and column != name_position(headings):
-            if all(map(NAMES_A_GRADE.match, filter(None, texts(grid.cells[header.start :, column])))):
-                headings[column] = replace(heading, role="iso_grade")
+            grades = filter(None, texts(grid.cells[header.start :, column]))
+            headings[column] = replace(heading, role="iso_grade") if all(map(NAMES_A_GRADE.match, grades)) else heading
     return replace(header, headings=headings)
 
 
