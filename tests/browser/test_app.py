@@ -145,10 +145,11 @@ def test_a_line_over_its_limit_is_offered_stations(open_tab):
     go_to(workbench, "3. Line")
     offer = workbench.get_by_role("button", name="Add the fewest stations that are safe")
     enter(workbench, "Length (km)", 200)
-    expect(workbench).to_contain_text("fails")
+    checks = workbench.locator(".viscnb-checks:visible")
+    expect(checks).to_contain_text("fails")
     offer.click()
     expect(offer).to_be_hidden()
-    expect(workbench).not_to_contain_text("fails")
+    expect(checks).not_to_contain_text("fails")
     expect(workbench.locator("table:visible").last).to_contain_text("Discharge")
 
 
