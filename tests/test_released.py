@@ -119,7 +119,8 @@ def test_its_case_gives_its_results_in_its_own_workbench_and_in_todays(released,
     as_released(released, "-c", save, case)
     as_released(released, "-m", "viscnb", "run", case, "--out", tmp_path / "before")
     before = pd.read_csv(tmp_path / "before/workbench/tables/answer.csv").iloc[0]
-    central = [name for name in before.index if is_central(name) and "_safe_" not in name]
+    # Boiling used to be unchecked for these oils, and is now checked against a vapour pressure.
+    central = [name for name in before.index if is_central(name) and "_safe_" not in name and "unchecked" not in name]
     for name, workbench in (("old", released / "notebooks/workbench.ipynb"), ("new", "workbench")):
         done = viscnb_command("run", workbench, "-p", "case_file", case, "--out", tmp_path / name)
         assert done.returncode == 0, done.stderr
