@@ -12,7 +12,7 @@ import pandas as pd
 from long_report import long_route
 from reference_line import d341, shoot
 from reference_stations import march
-from timing import report, seconds
+from timing import report, seconds, took
 
 import viscnb
 
@@ -69,6 +69,7 @@ def _report_on_a_long_route():
         subprocess.run(["tar", "-x", "-C", folder], input=archive, check=True)
         before, earlier, after = seconds_in(root), seconds_in(folder), seconds_in(root)
     ours = (before + after) / 2
+    took("A full report on a 1,300 km line, with stations and the map", ours)
     work = "A report with stations on 1,300 km, against release 3983ac0"
     report(work, ours / earlier, f"{ours:.1f} s; {earlier:.1f} s", at_most=0.25)
 
