@@ -61,7 +61,7 @@ def _spans(rows):
                 yield r, c, down + 1, across + 1
 
 
-def _picture():
+def picture():
     return Image.fromarray(np.random.default_rng(0).integers(200, 255, (60, 80), dtype=np.uint8))
 
 
@@ -73,7 +73,7 @@ def with_reportlab(pages, password=None):
     style = ParagraphStyle("cell", fontName="Sans", fontSize=SIZE, leading=SIZE + 2, alignment=1)
     for page in pages:
         if page.is_picture:
-            canvas.drawImage(ImageReader(_picture()), 0, 0, WIDTH, HEIGHT)
+            canvas.drawImage(ImageReader(picture()), 0, 0, WIDTH, HEIGHT)
         canvas.setFillGray(0.9)
         for x, y, width, height in page.shading:
             canvas.rect(x, HEIGHT - y - height, width, height, stroke=0, fill=1)
@@ -118,7 +118,7 @@ def with_fpdf(pages, password=None):
     for page in pages:
         document.add_page()
         if page.is_picture:
-            document.image(_picture(), 0, 0, WIDTH, HEIGHT)
+            document.image(picture(), 0, 0, WIDTH, HEIGHT)
         document.set_fill_color(230)
         for box in page.shading:
             document.rect(*box, style="F")
@@ -282,6 +282,29 @@ def data_sheet():
         ("Pour point, °C", "ASTM D97", "−30", "-27", "– 24"),
     ]
     return [Page().write(60, prose * 3).write(220, rows, (MARGIN, 180, 260, 320, 380)).write(330, prose[1:])]
+
+
+def safety_sheet(viscosity_rows, pages=10):
+    """Pages of prose with numbers that are not the product's, and section 9 in the middle."""
+    prose = [
+        ("Distillates, viscosity 19 cSt at 40 °C", "64742-54-7", "50 - 75 %"),
+        ("Exposure limit", "5 mg/m³ for 8 hours, as a mist. Keep the container closed, and store it at 10-30 °C."),
+        ("Viscosity", "A product of less than 20.5 mm²/s at 40 °C may be fatal if it enters the airways."),
+    ]
+    section = [
+        "SECTION 9: Physical and chemical properties",
+        ("Pour point", "-27 °C"),
+        ("Vapour density", "1.1"),
+        ("Density", "874 kg/m³ (0.874 g/cm³) at 15°C"),
+        *viscosity_rows,
+        "",
+        "SECTION 10: Stability and reactivity",
+    ]
+    document = []
+    for number in range(pages):
+        rows = [*prose * 2, *section, *prose * 2] if number == pages // 2 else prose * 12
+        document.append(Page().write(30, ["Product name: Plover 46", *rows], (MARGIN, 220, 300, 380)))
+    return document
 
 
 @cache

@@ -9,7 +9,7 @@ import pytest
 from pdfs import LEFT, UP, Page, Table, written
 
 from viscnb import InputError, read_samples
-from viscnb.reader.formats.pdf import pages
+from viscnb.reader.formats.pdf import opening
 from viscnb.reader.read import read_file
 
 pytestmark = pytest.mark.filterwarnings("ignore::viscnb.SheetWarning")
@@ -130,6 +130,7 @@ ONE_OIL = {
     "a unit given once": [unruled(("Viscosity @ 20 °C, cSt", "12.5"), ("@ 40 °C", "6.8"))],
     "after another test": [unruled(("Pour point, °C", "3"), ("@ 20 °C, cSt", "12.5"), ("@ 40 °C, cSt", "6.8"))],
     "numbered tests": [ruled(("1", "Viscosity, cSt @ 20 °C", "12.5"), ("2", "@ 40 °C", "6.8"))],
+    "method numbers": [unruled(*((label, "445", value) for label, value in BOTH))],
     "limits first": [unruled(("Test", "Max", "Result"), *((label, "99", value) for label, value in BOTH))],
     "a sparse limit": [unruled(("Test", "Max", "Typical"), ("KV50, cSt", "380"), *((a, "", b) for a, b in BOTH))],
     "two pages": [ruled(GRAVITY, BOTH[0]), unruled(("Flash point, °C", "61"), BOTH[1], title="Further tests")],
@@ -152,10 +153,13 @@ def test_ways_to_set_out_one_oil(write, kind):
 @pytest.mark.parametrize(
     ("document", "why"),
     [
-        ([unruled(*((label, "445", value) for label, value in BOTH))], "no heading says which is the result"),
+        ([unruled(*((label, "71", value) for label, value in BOTH))], "no heading says which is the result"),
         ([ruled(*BOTH), ruled(*((label, "81") for label, _ in BOTH))], "No name or temperature tells them apart"),
         ([ruled(("Test", "Tern", "Tern", "Gull"), (*BOTH[0], "19", "7")), ruled(GRAVITY, BOTH[1])], "State one"),
-        ([unruled(("Test", "A", "B"), (*BOTH[0], "9"), ("API gravity", "0" * 22 + "1"))], "cannot be told apart"),
+        (
+            [unruled(("Test", "A", "B"), ("API gravity", "30", "9"), (BOTH[0][0], "0" * 22 + "1"))],
+            "cannot be told apart",
+        ),
         (
             [ruled(("Test", "Crude", "370+ °C"), ("API", n, "12"), ("KV50, cSt", n, n)) for n in ("31", "24")],
             "several assays",
@@ -376,7 +380,7 @@ def test_a_scanned_page_among_others_is_named():
 def test_the_limits(monkeypatch):
     with pytest.raises(InputError, match="limit is 100 pages"):
         read_samples(pdfs.with_reportlab([Page()] * 101))
-    monkeypatch.setattr(pages, "MAX_SECONDS", -1)
+    monkeypatch.setattr(opening, "MAX_SECONDS", -1)
     with pytest.raises(InputError, match="takes over -1 s"):
         read_samples(written(pdfs.with_fpdf, pdfs.data_sheet))
 

@@ -72,7 +72,7 @@ OF_A_RESIDUE = "a residue"
 COLD_OR_HIGH_SHEAR = "a cold-start or high-shear test"
 # What a label may describe instead of the oil as it is.
 _SUBJECTS = {
-    OF_A_CUT: r"\bof (the )?(\w+ )?(resid\w+|cut|fraction|distillate)\b",
+    OF_A_CUT: r"\b(of|on) (the )?(\w+ )?(resid\w+|cut|fraction|distillate)\b",
     "a base oil": r"\bbase (oil|fluid|stock)|grund[öo]e?l|basis[öo]e?l|huile de base|(aceite|olio|[óo]leo) base",
     "an oil after a test": r"\b(after|nach|apr[eè]s|despu[eé]s)\b.*(shear|scher|cisaill|ciza|ag(e)?ing|cycle|krl|oxid)"
     r"|shear stab|\b(sheared|krl)\b",
@@ -88,7 +88,7 @@ _POSSIBLE_SUBJECTS = {
 _SOMETHING_ELSE = re.compile(
     r"\b(index|vi|ratio|error|uncertainty|sd|std|stdev|dev|deviation|tolerance|replicates?|min|max|minimum|maximum"
     r"|limit|spec(?! ?gr)|specification|target|predicted|estimated|flash|cloud|freez\w+|(dis)?appearance|melting"
-    r"|water|gas|vapou?r|date|change|difference|constant|emulsion|depressant|modulus|energy"
+    r"|water|gas|vapou?r|vapeur|damp\w+|date|change|difference|constant|emulsion|depressant|modulus|energy"
     r"|grade|class|category|accuracy|precision|repeatability|reproducibility|full scale)\b"
     r"|^(start|end|from|to) api$|^(cut|point) \d+$"
 )

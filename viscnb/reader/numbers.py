@@ -218,10 +218,11 @@ def in_both_scales(text: str) -> Value | None:
     (-32.0, -26.0, None)
     """
     match = _BOTH_SCALES.fullmatch(normalise(text))
-    for in_c, in_f in permutations(map(float, match.groups())) if match else ():
-        if abs(celsius(in_f) - in_c) < 1:
-            return Value(in_c, unit=CELSIUS, is_unit_sure=True)
-    return None
+    if not match:
+        return None
+    # Near −40 the two scales meet, so either order may nearly fit.
+    error, in_c = min((abs(celsius(in_f) - in_c), in_c) for in_c, in_f in permutations(map(float, match.groups())))
+    return Value(in_c, unit=CELSIUS, is_unit_sure=True) if error < 1 else None
 
 
 def _take_test_temperature(text: str) -> tuple[float, str]:

@@ -8,6 +8,7 @@ from viscnb.errors import InputError
 from viscnb.notes import NoteText, Severity, as_notes
 
 Options = dict[str, Any]  # keyword arguments of read_samples
+LINES_TO_COPY = "\nYou could type the values into a sheet from these lines:"
 
 
 @dataclass(frozen=True)
@@ -30,6 +31,14 @@ class Question(InputError):
         super().__init__(NoteText(as_notes(problem, in_code, severity=Severity.WARNING)))
         self.problem, self.in_code = problem, in_code
         self.asks = list(asks)
+
+
+def with_useful_lines(error: InputError, lines: Sequence[str]) -> InputError:
+    """A refusal that ends with the file's lines to copy from. A panel shows its `useful_lines` apart from the rest."""
+    if lines:
+        error.args = (f"{error}{LINES_TO_COPY}" + "".join(f"\n  {line}" for line in lines),)
+    vars(error)["useful_lines"] = list(lines)
+    return error
 
 
 def answered(options: Options, answer: Options) -> Options:

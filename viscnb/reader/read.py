@@ -1,6 +1,6 @@
 """`read_samples` and `read_cells`: a file through every stage."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from functools import partial
 from typing import Any
 
@@ -125,10 +125,22 @@ def read_file(
     on_error: str = "raise",
 ) -> Samples:
     """The samples and their cells, without a warning."""
+    content, name = load(source)
+    glossary = Glossary(columns or {}, units or {})
+    read_with = partial(_samples, name=name, on_error=on_error, decimal=decimal)
+    if is_pdf(content):
+        # Imported here, so that other files do not wait for it.
+        from viscnb.reader.documents.pdf_samples import read_pdf
+
+        return read_pdf(content, name, glossary, sheet, read_with)
+    return read_with(partial(_find, content, name, glossary, sheet, encoding))
+
+
+def _samples(find: Callable[[Faults, list[str]], Findings], name: str, on_error: str, decimal: str | None) -> Samples:
+    """Convert and check what `find` finds."""
     report: list[str] = []
     faults = Faults(on_error)
-    content, name = load(source)
-    found = _find(content, name, Glossary(columns or {}, units or {}), sheet, encoding, faults, report)
+    found = find(faults, report)
     if found.layout != "table":
         report.insert(0, f"Recognised the layout: {found.layout}.")
     report_unread(found, report)
@@ -139,8 +151,6 @@ def read_file(
         raise InputError(f"{name} has no value that viscnb can use. {' '.join(why)}")
     samples.remarks = list({str(note): note for note in as_notes(*report)}.values())
     table.attrs.update(report=[str(note) for note in samples.remarks], layout=found.layout)
-    if is_pdf(content):
-        table.attrs["format"] = "pdf"
     return samples
 
 
@@ -153,11 +163,6 @@ def _find(
     faults: Faults,
     report: list[str],
 ) -> Findings:
-    if is_pdf(content):
-        # Imported here, so that other files do not wait for it.
-        from viscnb.reader.documents.document_oils import read_document
-
-        return read_document(content, name, glossary, sheet, faults, report)
     if is_workbook(content):
         book = read_workbook(content, name, sheet)
         try:

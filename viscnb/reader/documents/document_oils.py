@@ -10,7 +10,8 @@ from viscnb.reader.documents.repeats import given_to, once_each
 from viscnb.reader.documents.sections import by_page, has_cuts, parts_of_an_assay, require_one_result, telling_titles
 from viscnb.reader.faults import Faults
 from viscnb.reader.formats.files import which_sheet
-from viscnb.reader.formats.pdf.pages import read_pdf
+from viscnb.reader.formats.pdf.opening import Page
+from viscnb.reader.formats.pdf.pages import page_grids
 from viscnb.reader.headings import Glossary
 from viscnb.reader.layouts.across import find_across
 from viscnb.reader.layouts.assay import Assay, oil_name
@@ -27,10 +28,10 @@ _COPY = "Copy the values to a sheet, and give viscnb that."
 
 
 def read_document(
-    content: bytes, name: str, glossary: Glossary, part: str | None, faults: Faults, report: list[str]
+    document: list[Page], name: str, glossary: Glossary, part: str | None, faults: Faults, report: list[str]
 ) -> Findings:
     """An assay from all its tables, or else the oils of a certificate or data sheet. `part` picks one table."""
-    grids = read_pdf(content, name, report)
+    grids = page_grids(document, name, report)
     sheets = [Sheet(grid, glossary) for grid in grids]
     if part is not None:
         require_choice("sheet", part, [grid.sheet for grid in grids])

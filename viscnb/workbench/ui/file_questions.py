@@ -6,7 +6,7 @@ from typing import Any
 import ipywidgets as w
 
 from viscnb.reader.formats.workbooks import sheet_titles
-from viscnb.reader.questions import Ask, Options, Question, answered
+from viscnb.reader.questions import LINES_TO_COPY, Ask, Options, Question, answered
 from viscnb.reader.read import read_file
 from viscnb.reader.samples import Samples
 from viscnb.widgets import controls, html
@@ -54,6 +54,7 @@ class Intake(w.VBox):
             self._asks = list(error.asks) if isinstance(error, Question) else []
             # The menus take the answer, so the advice on how to answer in code is left out.
             reason = error.problem if isinstance(error, Question) and error.asks else explain(error)
+            reason = reason.partition(LINES_TO_COPY)[0]  # they stand beside the grid
             self._asks = self._asks or self._other_sheets(None)
             self.refusal = f"Not loaded yet. {reason}" if self._asks else f"Not loaded. {reason}"
             self._show()

@@ -1,33 +1,23 @@
 """A PDF's pages as grids, with tables that run over several pages joined."""
 
-import io
-import logging
 import re
-import time
 from dataclasses import dataclass, field, replace
 from itertools import takewhile
-from typing import Any
 
-from viscnb.errors import InputError
 from viscnb.reader.formats.pdf.label_repairs import has_zero_for_degree, with_degrees, with_stems
+from viscnb.reader.formats.pdf.opening import Page
 from viscnb.reader.formats.pdf.ruled import SAME_RULE, laid_out, ruled_tables
 from viscnb.reader.formats.pdf.unruled import is_contents, titles_only, unruled_rows
-from viscnb.reader.formats.pdf.words import Text, is_level, lines_of, words_of
-from viscnb.reader.grid import Grid, TooLarge, address, limit, listed
+from viscnb.reader.formats.pdf.words import Text, lines_of
+from viscnb.reader.grid import Grid, address, listed
 from viscnb.reader.numbers import looks_numeric
 from viscnb.reader.remarks import lost
 
-MAX_PAGES = 100
-MAX_SECONDS = 60
 _HEADER_ROWS = 6
 _PAGE_NUMBER = re.compile(r"\bpage:? \d+( ?(of|/) ?\d+)?|^[^\w>]*\d+( ?(of|/) ?\d+)?[^\w+]*$", re.IGNORECASE)
 _CONTINUED = re.compile(r"\bcont(inued|'?d|\.)", re.IGNORECASE)
 _SCAN = "a picture, such as a scan"
-_SIDEWAYS = "written sideways"
 _UNSURE = "unruled results whose columns cannot be told apart for sure"
-
-# Or its remarks on fonts, which sound files get too, would be printed among the results.
-logging.getLogger("pdfminer").addHandler(logging.NullHandler())
 
 
 @dataclass(frozen=True)
@@ -50,15 +40,10 @@ class _Block:
     cells: list[list[Text]] = field(default_factory=list)  # and its rows, before they are laid out
 
 
-def read_pdf(content: bytes, name: str, report: list[str]) -> list[PageGrid]:
+def page_grids(document: list[Page], name: str, report: list[str]) -> list[PageGrid]:
     """Every table and stretch of text, in reading order. Pages that could not be read are added to `report`."""
     unread: dict[str, list[int]] = {}
-    blocks = _blocks(content, name, unread)
-    if not blocks and set(unread) <= {_SCAN}:
-        raise InputError(
-            f"{name} holds no text of its own, so it is probably a scan. Type the values into a sheet, "
-            "or ask the laboratory for the original file."
-        )
+    blocks = [block for page in document for block in _read_page(page, unread)]
     report += [lost(f"Left out {listed('page', pages)}: {why}.") for why, pages in unread.items()]
     blocks = [replace(block, rows=with_stems(block.rows)) for block in _joined(blocks)]
     zero_for_degree = any(has_zero_for_degree(block.rows) for block in blocks)
@@ -77,39 +62,14 @@ def read_pdf(content: bytes, name: str, report: list[str]) -> list[PageGrid]:
     return grids
 
 
-def _blocks(content: bytes, name: str, unread: dict[str, list[int]]) -> list[_Block]:
-    # Imported here, so that nothing else waits for it.
-    import pdfplumber
-    from pdfminer.pdfdocument import PDFEncryptionError
-
-    deadline = time.monotonic() + MAX_SECONDS
-    blocks = []
-    try:
-        with pdfplumber.open(io.BytesIO(content)) as document:
-            limit(name, len(document.pages), MAX_PAGES, "pages")
-            for page in document.pages:
-                if time.monotonic() > deadline:
-                    raise TooLarge(f"{name} takes over {MAX_SECONDS} s to read. Save only the pages that you need.")
-                blocks += _read_page(page, unread)
-                page.close()
-    except InputError:
-        raise
-    except Exception as error:  # a damaged file can fail anywhere in the library
-        if any(isinstance(cause, PDFEncryptionError) for cause in (error, *error.args)):
-            raise InputError(f"{name} is locked. Open it with its password, and save a copy without one.") from None
-        raise InputError(f"{name} is not a readable PDF ({error}). Save it again, or as a sheet.") from None
-    return blocks
-
-
-def _read_page(page: Any, unread: dict[str, list[int]]) -> list[_Block]:
-    number = page.page_number
-    if _is_scan(page) or 2 * sum(map(is_level, page.chars)) < len(page.chars):
-        unread.setdefault(_SCAN if _is_scan(page) else _SIDEWAYS, []).append(number)
+def _read_page(page: Page, unread: dict[str, list[int]]) -> list[_Block]:
+    number, words = page.number, page.words
+    if page.is_scan:
+        unread.setdefault(_SCAN, []).append(number)
         return []
-    words = words_of(page.chars)
     if is_contents(words):
         return []
-    tables = sorted(ruled_tables(page, words), key=lambda table: table.top)
+    tables = sorted(ruled_tables(page.shapes, words), key=lambda table: table.top)
     in_tables = {word for table in tables for word in table.words}
     lines = lines_of([word for word in words if word not in in_tables])
     blocks = []
@@ -124,18 +84,6 @@ def _read_page(page: Any, unread: dict[str, list[int]]) -> list[_Block]:
         if table:
             blocks.append(_Block(laid_out(table.rows), [number] * len(table.rows), table.rules, table.rows))
     return [block for block in blocks if block.rows]
-
-
-def _is_scan(page: Any) -> bool:
-    """A picture with no text, or with the invisible text that a program guessed from it."""
-    from pdfminer.pdftypes import resolve1
-
-    if not page.images:
-        return False
-    covered = sum(image["width"] * image["height"] for image in page.images) / (page.width * page.height)
-    drawing = b"".join(resolve1(stream).get_data() for stream in page.page_obj.contents)
-    is_invisible = re.search(rb"\b3 Tr\b", drawing) or any("GlyphLess" in str(c["fontname"]) for c in page.chars[:1])
-    return not page.chars or (covered > 0.5 and bool(is_invisible))
 
 
 def _joined(blocks: list[_Block]) -> list[_Block]:

@@ -1,7 +1,6 @@
 """Rows from lines that have no rules. Whole phrases go into columns, and only where that is beyond doubt."""
 
 import re
-from dataclasses import replace
 from itertools import pairwise
 
 from viscnb.reader.formats.pdf.words import Line, Text, lines_of
@@ -77,11 +76,7 @@ def _parted(line: Line) -> Line:
         phrases = []
         for phrase in line:
             match = None if _numbers(line) else pattern.fullmatch(phrase.text)
-            if match:
-                edge = phrase.left + (phrase.right - phrase.left) * match.start(2) / len(phrase.text)
-                phrases += [replace(phrase, text=match[1], right=edge), replace(phrase, text=match[2], left=edge)]
-            else:
-                phrases.append(phrase)
+            phrases += [phrase.part(*match.span(1)), phrase.part(*match.span(2))] if match else [phrase]
         line = phrases
     return line
 

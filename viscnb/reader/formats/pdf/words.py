@@ -1,8 +1,10 @@
 """A page's characters as words, lines and phrases. Nothing after this cuts through a word."""
 
 import re
+from bisect import bisect
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from itertools import pairwise
+from itertools import groupby, pairwise
 from typing import Any
 
 # Gaps, as shares of the type's size.
@@ -12,7 +14,11 @@ _BETWEEN_PHRASES = 0.9
 _OVERPRINT = 0.15
 _RAISED = 0.15
 _SAME_LINE = 0.6
-_UNREADABLE = "\ufffd"
+UNREADABLE = "\ufffd"
+LOST_NUMBER = f"[{UNREADABLE}]"
+_UNKNOWN_GLYPH = re.compile(r"\(cid:\d+\)|[\x00-\x1f\ue000-\uf8ff]")
+# The glyph may be a minus sign, a decimal point or a digit. Before C or F, it is a degree sign.
+_BESIDE_A_NUMBER = re.compile(r"[\d.,]*\ufffd+ ?\d[\d.,]*|\d[\d.,]*\ufffd+(?! ?[CF]\b)")
 # Hyphens of other kinds, and the Symbol font's private codes for minus and degree.
 _SIGNS = str.maketrans("\u00ad\u2010\u2011\u2012\uf02d\uf0b0", "-----°")
 _DEGREE_SIGN = re.compile(
@@ -21,7 +27,7 @@ _DEGREE_SIGN = re.compile(
     r"|\^[0oO] ?(?=[CF]\b)"
 )
 _DIGITS = re.compile(r"[-−–+]?[\d.,]+\d")
-_METHOD_WITHOUT_NUMBER = re.compile(r"(ASTM|IP|ISO|UOP|DIN|EN)( D)?[ .-]*|D[ .-]*")
+_METHOD_WITHOUT_NUMBER = re.compile(r"(ASTM D|IP|ISO|UOP|DIN|EN)[ .-]*|D[ .-]*")
 
 
 @dataclass(frozen=True)
@@ -46,8 +52,18 @@ class Text:
     def y(self) -> float:
         return (self.top + self.bottom) / 2
 
+    def part(self, start: int, end: int) -> "Text":
+        """Some of its characters, and roughly where they stand."""
+        left, right = (self.left + (self.right - self.left) * edge / len(self.text) for edge in (start, end))
+        return replace(self, text=self.text[start:end], left=left, right=right)
+
 
 Line = list[Text]  # its phrases, from the left
+
+
+def overlap(first: Text, second: Text) -> bool:
+    """Whether one text stands over or under another, at least in part."""
+    return first.left < second.right and second.left < first.right
 
 
 def words_of(characters: list[dict[str, Any]]) -> list[Text]:
@@ -73,9 +89,14 @@ def is_level(character: dict[str, Any]) -> bool:
     return along > 20 * abs(across)
 
 
-def lines_of(words: list[Text]) -> list[Line]:
-    """Words gathered into phrases, line by line."""
-    return [_phrases(sorted(line, key=lambda word: word.left)) for line in by_line(words)]
+def lines_of(words: list[Text], rules: Sequence[Text] = ()) -> list[Line]:
+    """Words gathered into phrases, line by line. No phrase crosses one of the upright `rules`."""
+    lines = []
+    for line in by_line(words):
+        crossings = sorted(rule.x for rule in rules if rule.top < line[0].y < rule.bottom)
+        cells = groupby(sorted(line, key=lambda word: word.left), key=lambda word: bisect(crossings, word.x))
+        lines.append([phrase for _, cell in cells for phrase in _phrases(list(cell))])
+    return lines
 
 
 def by_line(words: list[Text]) -> list[list[Text]]:
@@ -122,7 +143,7 @@ def _phrases(words: list[Text]) -> Line:
             phrases.append(word)
             continue
         if gap < -2 * _SPACE:
-            joint = _UNREADABLE  # one text lies over another
+            joint = UNREADABLE  # one text lies over another
         elif is_raised and (gap < _SPACE or len(word.text) == 1):
             joint = "^"
         else:
@@ -134,5 +155,6 @@ def _phrases(words: list[Text]) -> Line:
 
 def _with_signs(text: str) -> str:
     text = _DEGREE_SIGN.sub("°", text.translate(_SIGNS))
+    text = _BESIDE_A_NUMBER.sub(LOST_NUMBER, _UNKNOWN_GLYPH.sub(UNREADABLE, text))
     # A footnote's mark or a power must not become one more digit.
     return re.sub(r"(?<=\d)(?:\^(\d+)|([¹²³⁴-⁹]+))", r" [\1\2]", text).replace("^", "")

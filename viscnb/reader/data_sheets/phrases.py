@@ -1,0 +1,198 @@
+"""A phrase from a data sheet, split into its numbers and its words."""
+
+import re
+from dataclasses import dataclass, replace
+
+from viscnb.reader.formats.pdf.words import LOST_NUMBER, Line, Text, overlap
+from viscnb.reader.headings import interpret, subject_of
+from viscnb.reader.numbers import is_placeholder
+from viscnb.reader.unit_names import Unit, normalise, take_condition, take_units
+
+_STANDARD = r"astm|iso|din|en|ip|is|bs|gost|jis|nf|uop|ftm|cec|gb/t|asme|une|afnor|nbr|ams"
+_METHOD = re.compile(
+    rf"\b(({_STANDARD})\b[ .:-]*)+([a-z][ .:-]*)?(?<! -)\d+[a-z]?\b([-/:]\d+\b)*(?![.,]\d| - \d)"  # DIN 51562-1
+    r"|\b(astm)? ?d[ .-]{0,2}\d{2,5}[a-z]?(-\d\d[a-z]?)?\b(?![.,/]\d)"  # D 445
+    rf"|\bp ?: ?\d+|\b({_STANDARD})\b( d\b)?|\bd-?$"  # P:25, or a name whose number is on the next line
+)
+METHOD_HEADING = re.compile(r"\W*((test|astm) )*(m[eé]th?od\w*|astm\W*d?|norm\w?|standard)( astm\W*d?)?\W*", re.I)
+_UNFINISHED_METHOD = re.compile(r"\b(ASTM|D|DIN|IP|EN ISO)[ .-]*$")
+_WHOLE_NUMBER = re.compile(r"\d+\b(?![.,]| ?[-–°º]| ?[CF]\b)")
+_BROKEN_NUMBERS = [
+    (re.compile(r"^\d[\d.,]* ?[-–]$"), re.compile(r"\d")),
+    (re.compile(r"(@|\bat) ?-?\d+$"), re.compile(r"[°º] ?[CF]\b")),
+]
+NEXT_LINE = 2  # in units of the type's size
+# Each pair is a pattern and what replaces it, so that what remains can be read by a few rules.
+_SIMPLER = [
+    (re.compile(pattern), replacement)
+    for pattern, replacement in (
+        (r"(?<=\d) ?\.{2,3} ?(?=\d)", "-"),  # 28...35
+        (r"\.{2,}", lambda dots: " " * len(dots[0])),  # dots that lead the eye to a value
+        (r"(?<=\d) (?=\.\d)", ""),  # 0 .88
+        (r"(?<=m) ([23])\b(?![.,]\d)", r"\1"),  # mm 2/s
+        (r"[(\[]? ?\b\w+ ?= ?1(\.0+)?\b ?[)\]]?", " "),  # (water = 1)
+        (r"(?<=\d) ?(cst|mm2/s) ?(-|to) ?(?=\d)", "-"),  # 41 cSt - 50 cSt
+        (r"(?<=\d)( ?°? ?c)\W*[(/] ?s[us]{2}\b.*", r"\1 also"),  # cSt @ 40 °C (SUS @ 100 °F)
+        (r"\bk\. ?v\b\.?", "kv"),
+        (r"\bkv ?(40|100)\b(?! ?°? ?[cf]\b)", r"kv \1 °c"),
+        (r"(pour\b\D*)\bmax\w*", r"\1"),  # the highest that a pour point may be is the one to design for
+        (r"^(\d\d?) (\d{3})\b(?! \d)", r"\1\2"),  # 1 650
+    )
+]
+_DIGITS = r"(?:\d+(?:[.,]\d+)*|(?<!\w)\.\d+)"
+_NUMBER = re.compile(
+    rf"(?P<basis>\d+(?:[.,]\d+)? ?°? ?[cf]? ?/ ?(?:4|15|15[.,]\d+|20|25|60) ?°? ?[cf]\b)"
+    rf"|(?P<before>(?:[<>≤≥]=?|\b(?:min|max)\w*\.?:?) ?)?(?<![\w.,])(?<![a-z]-)(?P<low>(?P<sign>[-+] ?)?{_DIGITS})"
+    rf"(?(sign)|(?: ?(?:[-—~]|to|a|à|bis|tot) ?(?P<high>{_DIGITS}))?)(?P<after>\+| ?(?:min|max)\w*\b\.?(?! ?\d))?"
+    rf"|(?P<lost>{re.escape(LOST_NUMBER)})"
+)
+_SAME_TEMPERATURE_K = 1.5
+_NO_SCALE = Unit("°", "temperature", "")  # for the 40 in "46 cSt @ 40"
+# Words that may stand beside a value without changing what it is, in the languages that the labels may be in.
+_FILLER = re.compile(
+    r"[kc]in|[kc]in[eé]m[aá]t\w*|dyn|d[iy]n[aá]mi\w+|absolute|t[yií]p\w*|appro\w*|aprox\w*|about|ca|nominal|average|avg"
+    r"|estim\w*|calc\w*|target|measured|values?|results?|test|m[eé]th?od\w*|temp\w*|deg|astm|us|saybolt|relative"
+    r"|at|a|à|bei|op|in|de|d|du|of|per|to|also"
+)
+
+
+@dataclass(frozen=True)
+class Number:
+    """A number or a range as it is written, with its place on the page."""
+
+    box: Text
+    unit: Unit | None = None
+    second: "Number | None" = None  # the same in another scale, as in '-25 (-32)'
+    is_unsure: bool = False  # the second may instead be another test's value, or a power of ten
+
+    @property
+    def text(self) -> str:
+        return self.box.text
+
+    @property
+    def is_bound(self) -> bool:
+        return self.text[0] in "<>"
+
+    @property
+    def is_temperature(self) -> bool:
+        return self.unit is not None and self.unit.measures == "temperature"
+
+    @property
+    def with_unit(self) -> str:
+        return f"{self.text} {self.unit.symbol}" if self.unit else self.text
+
+    @property
+    def celsius(self) -> float | None:
+        return take_condition(normalise(self.with_unit))[0]
+
+
+@dataclass(frozen=True, eq=False)
+class Phrase:
+    """Words that stand together on one line."""
+
+    box: Text
+    words: str  # without the numbers, their units and the names of test methods
+    numbers: tuple[Number, ...]
+    other_words: tuple[str, ...]  # those that are neither units nor filler
+
+    @property
+    def units(self) -> tuple[Unit, ...]:
+        return take_units(self.words)[0]
+
+    @property
+    def without_numbers(self) -> str:
+        """Its words, and the units of its values."""
+        units = (number.unit.symbol for number in self.numbers if number.unit and not number.is_temperature)
+        return " ".join([self.words, *dict.fromkeys(units)])
+
+
+def split_page(lines: list[Line]) -> list[list[Phrase]]:
+    """Split every phrase of a page. Some can be seen to name a test method only by what stands over them."""
+    lines = _with_numbers_completed(lines)
+    unfinished = [box for line in lines for box in line if _UNFINISHED_METHOD.search(box.text)]
+    headings = [box for line in lines for box in line[1:] if METHOD_HEADING.fullmatch(box.text)]
+
+    def in_context(box: Text) -> Phrase:
+        is_number = any(_is_under(box, above) for above in unfinished)
+        phrase = split(box, "D" if is_number else "")
+        is_in_column = any(above.left < box.x < above.right and above.y < box.y for above in headings)
+        is_method = is_in_column and 0 < len(phrase.other_words) <= 3 and not interpret(box.text).numeric
+        return Phrase(box, "", (), ()) if is_method and not subject_of(box.text) else phrase
+
+    return [list(map(in_context, line)) for line in lines]
+
+
+def _is_under(box: Text, above: Text) -> bool:
+    return overlap(box, above) and 0 < box.y - above.y < NEXT_LINE * box.size
+
+
+def _with_numbers_completed(lines: list[Line]) -> list[Line]:
+    """In a narrow column, the end of a range or the scale of a temperature may be on the next line."""
+    boxes = {box: box for line in lines for box in line}
+    for ending, beginning in _BROKEN_NUMBERS:
+        for upper in [box for box in boxes if ending.search(box.text)]:
+            lower = next((box for box in boxes if _is_under(box, upper) and beginning.match(box.text)), None)
+            if lower and upper in boxes:
+                boxes[upper] = replace(upper, text=f"{upper.text} {boxes.pop(lower).text}")
+    return list(filter(None, ([boxes[box] for box in line if box in boxes] for line in lines)))
+
+
+def split(box: Text, before: str = "") -> Phrase:
+    """Split a phrase into its numbers and its words.
+
+    >>> phrase = split(Text("Kinematic: 46 mm²/s (46 cSt) at 40°C [ASTM D445]", 0, 200, 0, 10))
+    >>> [number.with_unit for number in phrase.numbers], phrase.other_words
+    (['46 cSt', '40 °C'], ())
+    """
+    text = (
+        ""
+        if is_placeholder(box.text.strip(": "))
+        else normalise(f"{before} {box.text}" if _WHOLE_NUMBER.match(box.text) else box.text)
+    )
+    for pattern, replacement in _SIMPLER:
+        text = pattern.sub(replacement, text)
+    text = _METHOD.sub(lambda method: " " * len(method[0]), text)
+    matches = [match for match in _NUMBER.finditer(text) if not _is_basis(match, text)]
+    numbers: list[Number] = []
+    words = joint = text[: matches[0].start()] if matches else text
+    for match, end in zip(matches, [*(match.start() for match in matches[1:]), len(text)], strict=False):
+        unit, rest = _leading_unit(text[match.end() : end])
+        written = match["basis"] or match["lost"] or " … ".join(filter(None, [match["low"], match["high"]]))
+        if unit is None and re.search(r"(@|\bat) ?$", joint):
+            unit, written = (None, f"@ {written}") if match["high"] else (_NO_SCALE, written)
+        limit = match["before"] or match["after"] or ""
+        sign = limit and ("<" if re.search("<|≤|max", limit) else ">")
+        place = replace(replace(box, text=text).part(*match.span()), text=sign + re.sub(r"^([-+]) ", r"\1", written))
+        numbers[-1:] = _added(numbers[-1:], Number(place, unit), joint)
+        words, joint = f"{words} {rest}", rest
+    names = re.findall(r"[^\W\d_]+", take_units(words)[1])
+    return Phrase(box, words, tuple(numbers), tuple(name for name in names if not _FILLER.fullmatch(name)))
+
+
+def _is_basis(match: re.Match[str], text: str) -> bool:
+    """Whether a match is a gravity's basis, such as 60/60 °F. That stays with the words."""
+    return bool(match["basis"]) and not re.search(r"- ?$", text[: match.start()])
+
+
+def _leading_unit(text: str) -> tuple[Unit | None, str]:
+    """The unit that some text begins with, and the rest of the text."""
+    for end in reversed([word.end() for word in re.finditer(r"[^\s()\[\];,:/@=]+", text[:24])]):
+        units, rest = take_units(text[:end].strip())
+        if len(units) == 1 and not rest.strip(" ."):
+            return units[0], text[end:]
+    return None, text
+
+
+def _added(last: list[Number], number: Number, joint: str) -> list[Number]:
+    """The last number and a new one. They become one if the new one only repeats it in another scale."""
+    if not last:
+        return [number]
+    [first] = last
+    in_c = (first.celsius, number.celsius)
+    if in_c[0] is not None and in_c[1] is not None:
+        repeats = abs(in_c[0] - in_c[1]) < _SAME_TEMPERATURE_K and first.unit != number.unit
+    else:
+        repeats = joint.strip(" °") in ("(", "[", "/") and first.is_temperature == number.is_temperature
+    if not repeats or first.second:
+        return [first, number]
+    return [replace(first, second=number, is_unsure="(" not in joint and number.unit is None)]
