@@ -29,6 +29,7 @@ dependencies:
   - platformdirs>=4.0
   - plotly>=6.3
   - pooch>=1.8
+  - pypdfium2>=4.30
   - python-calamine>=0.8
   - pyyaml>=6.0.1
   - scipy>=1.13

@@ -1,6 +1,7 @@
 """Data sheets and safety sheets. The files are invented, and each expected value is one that the test wrote."""
 
 import io
+import json
 import random
 
 import pdfs
@@ -390,3 +391,15 @@ def test_a_page_with_too_much_text_is_refused():
 
     with pytest.raises(InputError, match="100,000 characters on a page"):
         read_samples(drawn(more))
+
+
+def test_redrawn_real_sheets_give_their_stated_values(reference_data):
+    folder = reference_data / "data-sheets" / "twins"
+    for name, truth in json.loads((folder / "truth.json").read_text(encoding="utf-8")).items():
+        table = read_samples(folder / name)
+        assert table["sample"].nunique() == truth["oils"], name
+        found = [pair for oil in readings(table) for pair in oil] if "viscosity_cst" in table else []
+        for at, *values in truth.get("cst", []) + truth.get("ranges_cst", []):
+            assert (at, pytest.approx(sum(values) / len(values))) in found, name
+        pour_points = set(table["pour_point_c"].dropna()) if "pour_point_c" in table else set()
+        assert pour_points == set(truth.get("pour_c", [])), name

@@ -45,7 +45,8 @@ class Table:
 
     def grades(self) -> tuple[str, list[str]]:
         """The label of the line that names the columns, and the names. A line that says 'grade' is the best."""
-        columns, found = self.columns, []
+        columns = self.columns
+        found: list[tuple[bool, bool, int, str, list[str]]] = []
         for line, higher in pairwise([*self.above, []]):
             label = next((box for box in line if overlap(box, self.lines[0].label)), None)
             cells = [box for box in line if box is not label]

@@ -10,7 +10,7 @@ from viscnb.reader.data_sheets.grades import Table, tables_of
 from viscnb.reader.data_sheets.label_blocks import label_blocks
 from viscnb.reader.data_sheets.phrases import split_page
 from viscnb.reader.data_sheets.property_lines import PropertyLine, property_lines
-from viscnb.reader.documents.repeats import once_each
+from viscnb.reader.repeats import once_each
 from viscnb.reader.formats.pdf.words import Line
 from viscnb.reader.headings import Glossary, Heading, interpret
 from viscnb.reader.remarks import lost
@@ -96,7 +96,7 @@ def _continues(table: Table, last: Table) -> bool:
 
 
 def _lacks_names(table: Table) -> bool:
-    """Two columns with no names may be a method and a result, or two limits. So may three, if only one line has them."""
+    """Two columns with no names may be a method and a result, or two limits. So may more, on a single line."""
     full = [line for line in table.lines if len(line.values) == len(table.columns)]
     is_doubtful = len(table.columns) == 2 or (len(table.columns) > 2 and len(full) == 1)
     return is_doubtful and not table.grades()[1]

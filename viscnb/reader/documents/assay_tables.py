@@ -2,7 +2,7 @@
 
 from viscnb.errors import InputError
 from viscnb.reader.cuts import range_in, temperature_unit
-from viscnb.reader.documents.repeats import count_repeats, given_to, once_each
+from viscnb.reader.repeats import count_repeats, given_to, once_each
 from viscnb.reader.documents.sections import Section, require_one_result
 from viscnb.reader.layouts.assay import CRUDE, Assay, Cut
 from viscnb.reader.remarks import lost

@@ -6,7 +6,7 @@ import numpy as np
 
 from viscnb.errors import InputError, require_choice
 from viscnb.reader.documents.assay_tables import fill_assay
-from viscnb.reader.documents.repeats import given_to, once_each
+from viscnb.reader.repeats import given_to, once_each
 from viscnb.reader.documents.sections import by_page, has_cuts, parts_of_an_assay, require_one_result, telling_titles
 from viscnb.reader.faults import Faults
 from viscnb.reader.formats.files import which_sheet
