@@ -17,7 +17,7 @@ _TALLEST_HEADER = 22  # in units of the type's size
 
 
 @dataclass
-class Table:
+class GradeTable:
     """The lines that describe one product, or several side by side."""
 
     lines: list[PropertyLine]
@@ -41,7 +41,8 @@ class Table:
         placed = {_nearest(value.box, columns): value for value in values}
         is_full = len(placed) == len(columns)
         is_near = all(_offset(value.box, columns[column]) < 0.3 * pitch for column, value in placed.items())
-        return placed if len(placed) == len(values) and (is_full or is_near) else None
+        is_apart = len(placed) == len(values) and all(sum(overlap(v.box, c) for c in columns) < 2 for v in values)
+        return placed if is_apart and (is_full or is_near) else None
 
     def grades(self) -> tuple[str, list[str]]:
         """The label of the line that names the columns, and the names. A line that says 'grade' is the best."""
@@ -81,11 +82,11 @@ def _names(line: Line, columns: list[Text]) -> list[str]:
     return joined if all(joined) and len(set(joined)) == len(joined) and not any(map(column_kind, joined)) else []
 
 
-def tables_of(lines: list[PropertyLine], page: Sequence[Text]) -> list[Table]:
+def tables_of(lines: list[PropertyLine], page: Sequence[Text]) -> list[GradeTable]:
     """The tables of one page. If it states a viscosity twice, each property that comes again begins a new table."""
     viscosities = [line.subject for line in lines if line.heading.role == "viscosity"]
     has_several = len(set(viscosities)) < len(viscosities)
-    tables: list[Table] = []
+    tables: list[GradeTable] = []
     for line in sorted(lines, key=lambda line: (_is_on_the_right(line, lines), line.values[0].box.y)):
         last = tables[-1].lines if tables else []
         if not last or (has_several and line.subject in [earlier.subject for earlier in last]):
@@ -94,7 +95,7 @@ def tables_of(lines: list[PropertyLine], page: Sequence[Text]) -> list[Table]:
                 [end - _TALLEST_HEADER * line.label.size, *(y for one in last if (y := one.label.bottom) < end)]
             )
             tables.append(
-                Table(
+                GradeTable(
                     [], by_line([box for box in page if start < box.y < end and box.size < 1.6 * line.label.size])[::-1]
                 )
             )

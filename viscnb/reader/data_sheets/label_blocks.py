@@ -10,7 +10,7 @@ A label may run over several lines, and each further line may add a temperature 
 import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from itertools import islice, takewhile
+from itertools import takewhile
 from math import inf
 
 from viscnb.reader.data_sheets.phrases import NEXT_LINE, Phrase
@@ -121,19 +121,30 @@ def _has_a_viscosity(phrase: Phrase) -> bool:
     return any(number.unit and number.unit.measures == "kinematic" for number in phrase.numbers)
 
 
-def _subject(label: list[Phrase], phrases: Sequence[Phrase]) -> str:
-    """Words such as 'Base oil' may stand in the label, on its left, or in the nearest title over it."""
-    first = label[0].box
-    short = [other for other in phrases if 0 < len(other.other_words) <= LONGEST_NAME + 1]
-    on_the_left = [other for other in short if _is_left_of(other.box, first)]
-    # A label that has a value of its own, as in 'Base oil: mineral', is no title.
+def _title_over(first: Text, phrases: Sequence[Phrase]) -> Phrase | None:
+    """The nearest words over a label that have nothing on their right, unlike 'Base oil' beside 'Mineral'."""
     above = [other for other in phrases if other.other_words and overlap(other.box, first) and other.box.y < first.top]
-    titles = (other for other in reversed(above) if not any(_is_left_of(other.box, rest.box) for rest in phrases))
-    title = [other for other in islice(titles, 1) if other in short and ":" not in other.box.text.rstrip(":")]
-    # A title such as 'CCS viscosity' heads only the lines of its own label.
-    heads = [other.box.text for other in (*on_the_left[-1:], *title) if not interpret(other.words).describes]
-    subjects = [subject_of(text) for text in heads if subject_of(text) != COLD_OR_HIGH_SHEAR]
-    return subject_of(" ".join(line.box.text for line in label if line.other_words)) or max(subjects, default="")
+    return next((one for one in reversed(above) if not any(_is_left_of(one.box, rest.box) for rest in phrases)), None)
+
+
+def _subject(label: list[Phrase], phrases: Sequence[Phrase]) -> str:
+    """Words such as 'Base oil' may stand in the label, on its left, or in the title over it."""
+    first = label[0].box
+    on_the_left = [other for other in phrases if _is_left_of(other.box, first)]
+    subjects = [subject_of(" ".join(line.box.text for line in label if line.other_words))]
+    for head in filter(None, [*on_the_left[-1:], _title_over(first, phrases)]):
+        # A title such as 'CCS viscosity' heads only its own lines, and 'Base oil: mineral' heads none.
+        is_a_label = interpret(head.words).describes or ":" in head.box.text.rstrip(":")
+        if len(head.other_words) <= LONGEST_NAME + 1 and not is_a_label:
+            subjects.append(subject_of(head.box.text).replace(COLD_OR_HIGH_SHEAR, ""))
+    return next(filter(None, subjects), "")
+
+
+def is_one_list(phrases: Sequence[Phrase]) -> bool:
+    """Whether a page's properties stand together, with no title among them that might name another oil."""
+    blocks = [block for block in label_blocks(phrases, Glossary()) if len(block.name) <= LONGEST_NAME]
+    firsts = [block.label[0].box for block in blocks if any(phrase.numbers for line in block.lines for phrase in line)]
+    return len({_title_over(first, phrases) for first in firsts}) == 1
 
 
 def _is_left_of(first: Text, second: Text) -> bool:

@@ -6,14 +6,14 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from viscnb.reader.data_sheets.grades import Table, tables_of
+from viscnb.reader.data_sheets.grades import GradeTable, tables_of
 from viscnb.reader.data_sheets.label_blocks import label_blocks
 from viscnb.reader.data_sheets.phrases import split_page
 from viscnb.reader.data_sheets.property_lines import PropertyLine, property_lines
-from viscnb.reader.repeats import once_each
 from viscnb.reader.formats.pdf.words import Line
 from viscnb.reader.headings import Glossary, Heading, interpret
 from viscnb.reader.remarks import lost
+from viscnb.reader.repeats import once_each
 from viscnb.reader.results import Findings, RawValues
 
 _A_WORD = re.compile(r"[A-Z][a-z]{2}|[A-Z]{4}")  # a grade such as 46 or SAE 10W-30 has none
@@ -45,7 +45,7 @@ def read_products(
 ) -> Findings:
     """The oils on some pages, which are given by their numbers. `names` has the product that each page is about."""
     oils: list[_Oil] = []
-    last: Table | None = None
+    last: GradeTable | None = None
     for number, lines in pages.items():
         phrases = [phrase for line in split_page(lines) for phrase in line]
         blocks = label_blocks(phrases, glossary)
@@ -88,21 +88,21 @@ def _left_out(line: PropertyLine, problem: str) -> str:
     return lost(f"Left out {line.label.text!r} on page {line.page}: it {problem}.")
 
 
-def _continues(table: Table, last: Table) -> bool:
+def _continues(table: GradeTable, last: GradeTable) -> bool:
     """Whether a table is the rest of one that a page break has cut."""
     is_new = {line.subject for line in table.lines}.isdisjoint(line.subject for line in last.lines)
     is_alike = len(table.columns) == len(last.columns) and table.grades()[1] in ([], last.grades()[1])
     return table.lines[0].page == last.lines[0].page + 1 and is_new and is_alike
 
 
-def _lacks_names(table: Table) -> bool:
+def _lacks_names(table: GradeTable) -> bool:
     """Two columns with no names may be a method and a result, or two limits. So may more, on a single line."""
     full = [line for line in table.lines if len(line.values) == len(table.columns)]
     is_doubtful = len(table.columns) == 2 or (len(table.columns) > 2 and len(full) == 1)
     return is_doubtful and not table.grades()[1]
 
 
-def _new_oils(table: Table, product: str) -> list[_Oil]:
+def _new_oils(table: GradeTable, product: str) -> list[_Oil]:
     label, grades = table.grades()
     names = grades or [f"column {number}" for number, _ in enumerate(table.columns, 1)]
     oils = [_Oil(name if _A_WORD.search(name) else f"{product} {name}") for name in names]
@@ -114,7 +114,7 @@ def _new_oils(table: Table, product: str) -> list[_Oil]:
     return oils
 
 
-def _fill(oils: list[_Oil], table: Table, report: list[str]) -> None:
+def _fill(oils: list[_Oil], table: GradeTable, report: list[str]) -> None:
     for line in table.lines:
         placed = table.by_column(line)
         if placed is None:

@@ -9,7 +9,7 @@ from statistics import median
 from viscnb.reader.data_sheets.label_blocks import mentions_a_property
 from viscnb.reader.data_sheets.phrases import Phrase, split_page
 from viscnb.reader.formats.pdf.label_repairs import has_zero_for_degree, with_degrees
-from viscnb.reader.formats.pdf.opening import Page
+from viscnb.reader.formats.pdf.opening import PdfPage
 from viscnb.reader.formats.pdf.words import Line, Text, text_of
 from viscnb.reader.headings import interpret
 
@@ -24,7 +24,7 @@ _OF_A_PRODUCT = re.compile(
     r"|\b(sae|vg|nlgi)\b|product (bulletin|info|descr|code)",
     re.IGNORECASE,
 )
-_OF_A_LABORATORY = re.compile(r"certificate of|\bsample( \w+)? ?:|(test|analysis) report", re.IGNORECASE)
+_OF_A_LABORATORY = re.compile(r"certificate of|\b(sample|crude)( \w+)? ?:|(test|analysis) report", re.IGNORECASE)
 _OF_AN_ASSAY = re.compile(r"assay|whole crude|naphtha|\btbp\b|\bresid(ue|uum)?\b", re.IGNORECASE)
 _NAME_LABEL = re.compile(
     r"[\W\d]*((ghs )?product (name|identifier)|trade ?name|material name|sample|handelsname|produ[ck]tnaa?me?"
@@ -40,14 +40,14 @@ _MOST_QUOTED = 30
 _LONGEST_LABEL, _LONGEST_SENTENCE = 3, 12  # words; a sentence is of use only if it has a number
 
 
-def is_product_sheet(document: Sequence[Page]) -> bool:
+def is_product_sheet(document: Sequence[PdfPage]) -> bool:
     """Whether a document describes a product for sale, and not a sample that a laboratory has tested."""
     text = "\n".join(page.text for page in document)
     is_assay = "crude" in text.lower() and _OF_AN_ASSAY.search(text)
     return bool(_OF_A_PRODUCT.search(text) and not (is_assay or _OF_A_LABORATORY.search(text)))
 
 
-def section_9(document: Sequence[Page]) -> dict[int, list[Line]]:
+def section_9(document: Sequence[PdfPage]) -> dict[int, list[Line]]:
     """The lines of a safety sheet's section 9, by page. Empty for any other document."""
     found: dict[int, list[Line]] = {}
     for start in (position for position, page in enumerate(document) if _SECTION_9.search(page.text)):
@@ -61,7 +61,7 @@ def section_9(document: Sequence[Page]) -> dict[int, list[Line]]:
     return {number: lines for number, lines in found.items() if lines}
 
 
-def likely_pages(document: Sequence[Page]) -> dict[int, list[Line]]:
+def likely_pages(document: Sequence[PdfPage]) -> dict[int, list[Line]]:
     """The lines of each page that may state a property."""
     pages = {page.number: page.lines for page in document if _MAY_STATE_ONE.search(page.text)}
     if not has_zero_for_degree([[box.text for box in line] for lines in pages.values() for line in lines]):
@@ -74,7 +74,7 @@ def _with_degrees(line: Line) -> Line:
     return [replace(box, text=text) for box, text in zip(line, texts, strict=False)]
 
 
-def product_names(document: Sequence[Page], numbers: Iterable[int], otherwise: str) -> dict[int, str]:
+def product_names(document: Sequence[PdfPage], numbers: Iterable[int], otherwise: str) -> dict[int, str]:
     """The product that some pages are about: the one that a label last named, or else the largest title so far."""
     names, labelled, largest = {}, "", list[Text]()
     for number in sorted({1, *numbers}):
@@ -87,7 +87,7 @@ def product_names(document: Sequence[Page], numbers: Iterable[int], otherwise: s
     return names
 
 
-def _titles(page: Page) -> list[Text]:
+def _titles(page: PdfPage) -> list[Text]:
     """The phrases that could name a product. They are larger than most of the text."""
     phrases = [phrase for line in page.lines for phrase in line]
     usual = median(phrase.size for phrase in phrases) if phrases else 0

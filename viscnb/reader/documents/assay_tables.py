@@ -2,10 +2,10 @@
 
 from viscnb.errors import InputError
 from viscnb.reader.cuts import range_in, temperature_unit
-from viscnb.reader.repeats import count_repeats, given_to, once_each
 from viscnb.reader.documents.sections import Section, require_one_result
 from viscnb.reader.layouts.assay import CRUDE, Assay, Cut
 from viscnb.reader.remarks import lost
+from viscnb.reader.repeats import count_repeats, given_to, once_each
 from viscnb.reader.results import RawValues
 from viscnb.reader.unit_names import normalise
 

@@ -6,11 +6,10 @@ import numpy as np
 
 from viscnb.errors import InputError, require_choice
 from viscnb.reader.documents.assay_tables import fill_assay
-from viscnb.reader.repeats import given_to, once_each
 from viscnb.reader.documents.sections import by_page, has_cuts, parts_of_an_assay, require_one_result, telling_titles
 from viscnb.reader.faults import Faults
 from viscnb.reader.formats.files import which_sheet
-from viscnb.reader.formats.pdf.opening import Page
+from viscnb.reader.formats.pdf.opening import PdfPage
 from viscnb.reader.formats.pdf.pages import page_grids
 from viscnb.reader.headings import Glossary
 from viscnb.reader.layouts.across import find_across
@@ -22,13 +21,14 @@ from viscnb.reader.layouts.recognition import recognise
 from viscnb.reader.names import name_position
 from viscnb.reader.numbers import looks_numeric
 from viscnb.reader.remarks import lost
+from viscnb.reader.repeats import given_to, once_each
 from viscnb.reader.results import Findings
 
 _COPY = "Copy the values to a sheet, and give viscnb that."
 
 
 def read_document(
-    document: list[Page], name: str, glossary: Glossary, part: str | None, faults: Faults, report: list[str]
+    document: list[PdfPage], name: str, glossary: Glossary, part: str | None, faults: Faults, report: list[str]
 ) -> Findings:
     """An assay from all its tables, or else the oils of a certificate or data sheet. `part` picks one table."""
     grids = page_grids(document, name, report)

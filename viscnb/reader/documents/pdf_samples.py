@@ -7,6 +7,8 @@ from pathlib import Path
 
 from viscnb.errors import InputError
 from viscnb.reader.cuts import names_a_cut
+from viscnb.reader.data_sheets.label_blocks import is_one_list
+from viscnb.reader.data_sheets.phrases import split_page
 from viscnb.reader.data_sheets.products import read_products
 from viscnb.reader.data_sheets.sheet_pages import (
     Quote,
@@ -18,7 +20,7 @@ from viscnb.reader.data_sheets.sheet_pages import (
 )
 from viscnb.reader.documents.document_oils import read_document
 from viscnb.reader.faults import Faults
-from viscnb.reader.formats.pdf.opening import Page, open_pdf
+from viscnb.reader.formats.pdf.opening import PdfPage, open_pdf
 from viscnb.reader.formats.pdf.words import LOST_NUMBER
 from viscnb.reader.headings import GRAVITIES, Glossary
 from viscnb.reader.questions import with_useful_lines
@@ -57,7 +59,7 @@ def read_pdf(
 class _Reading:
     """The two ways to read one document."""
 
-    document: list[Page]
+    document: list[PdfPage]
     name: str
     glossary: Glossary
     part: str | None
@@ -88,9 +90,10 @@ class _Reading:
 
     def _second_try(self, find: Find, readings_so_far: int) -> Samples | None:
         """Tables could misread a supplier's labels, and lines could mix up a crude with its cuts."""
-        texts = [phrase.text for lines in self.pages.values() for line in lines for phrase in line]
-        if not self.is_product and (len(self.pages) > 1 or any(map(names_a_cut, texts))):
-            return None
+        if not self.is_product:
+            phrases = [phrase for lines in self.pages.values() for line in split_page(lines) for phrase in line]
+            if len(self.pages) > 1 or not is_one_list(phrases) or any(names_a_cut(one.box.text) for one in phrases):
+                return None
         with suppress(InputError):
             samples = self.read_with(find)
             if self.is_product:

@@ -37,7 +37,7 @@ logging.getLogger("pdfminer").addHandler(logging.NullHandler())
 
 
 @dataclass
-class Page:
+class PdfPage:
     """One page. Its characters are only located when they are first asked for."""
 
     file: str
@@ -117,13 +117,13 @@ class Page:
 
 
 @contextmanager
-def open_pdf(content: bytes, name: str) -> Iterator[list[Page]]:
+def open_pdf(content: bytes, name: str) -> Iterator[list[PdfPage]]:
     """The pages of a file. A failure in the libraries, while they are read, becomes an `InputError`."""
     deadline = time.monotonic() + MAX_SECONDS
     try:
         with pdfplumber.open(io.BytesIO(content)) as located, closing(pypdfium2.PdfDocument(content)) as drawn:
             limit(name, len(drawn), MAX_PAGES, "pages")
-            yield [Page(name, *page, deadline) for page in zip(located.pages, drawn, strict=True)]
+            yield [PdfPage(name, *page, deadline) for page in zip(located.pages, drawn, strict=True)]
     except InputError:
         raise
     except Exception as error:  # a damaged file can fail anywhere in the libraries

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field, replace
 from itertools import takewhile
 
 from viscnb.reader.formats.pdf.label_repairs import has_zero_for_degree, with_degrees, with_stems
-from viscnb.reader.formats.pdf.opening import Page
+from viscnb.reader.formats.pdf.opening import PdfPage
 from viscnb.reader.formats.pdf.ruled import SAME_RULE, laid_out, ruled_tables
 from viscnb.reader.formats.pdf.unruled import is_contents, titles_only, unruled_rows
 from viscnb.reader.formats.pdf.words import Text, lines_of
@@ -40,7 +40,7 @@ class _Block:
     cells: list[list[Text]] = field(default_factory=list)  # and its rows, before they are laid out
 
 
-def page_grids(document: list[Page], name: str, report: list[str]) -> list[PageGrid]:
+def page_grids(document: list[PdfPage], name: str, report: list[str]) -> list[PageGrid]:
     """Every table and stretch of text, in reading order. Pages that could not be read are added to `report`."""
     unread: dict[str, list[int]] = {}
     blocks = [block for page in document for block in _read_page(page, unread)]
@@ -62,7 +62,7 @@ def page_grids(document: list[Page], name: str, report: list[str]) -> list[PageG
     return grids
 
 
-def _read_page(page: Page, unread: dict[str, list[int]]) -> list[_Block]:
+def _read_page(page: PdfPage, unread: dict[str, list[int]]) -> list[_Block]:
     number, words = page.number, page.words
     if page.is_scan:
         unread.setdefault(_SCAN, []).append(number)
