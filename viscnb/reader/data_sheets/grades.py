@@ -33,8 +33,9 @@ class GradeTable:
     def by_column(self, line: PropertyLine) -> dict[int, Number] | None:
         """A line's values by their columns. None if they do not stand in them."""
         columns, values = self.columns, line.values
-        if len(values) > len(columns) and all(map(overlap, [value.box for value in values[::-1]], columns[::-1])):
-            values = values[-len(columns) :]  # what stands further left is a test method
+        if len(values) > len(columns):
+            # A number further left than the first column is a test method's.
+            values = [value for value in values if value.box.right > columns[0].left]
         if len(columns) == 1:
             return {0: values[0]} if len(values) == 1 else None
         pitch = min(second.x - first.x for first, second in pairwise(columns))
