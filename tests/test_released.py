@@ -176,3 +176,15 @@ def test_lab_says_that_its_copies_are_older_and_puts_new_ones_beside_them(releas
     viscnb_command("lab", tmp_path, "--copy-only", "--new-editions")
     assert (tmp_path / "06_your_oils.ipynb").read_bytes() == old
     assert len(list(tmp_path.glob("06_your_oils-edition-*.ipynb"))) == 1
+
+
+@after_the_first
+def test_notebook_02_still_saves_every_model(released, viscnb_command, tmp_path):
+    as_released(released, "-m", "viscnb", "run", "02", "--out", tmp_path / "before")
+    assert viscnb_command("run", "02", "--out", tmp_path / "now").returncode == 0
+    for path in (tmp_path / "before").rglob("*.csv"):
+        before, now = pd.read_csv(path), pd.read_csv(tmp_path / "now" / path.relative_to(tmp_path / "before"))
+        assert set(before) <= set(now)
+        assert set(before.get("model", ())) <= set(now.get("model", ()))
+    scores = pd.read_csv(next((tmp_path / "now").rglob("model_scores.csv")))
+    assert set(scores.loc[~scores["ranked"], "model"]) == {"ely_hanley", "riazi_al_otaibi"}

@@ -1,5 +1,6 @@
 """Expected values are the papers' own, worked examples of the standards, or those of `chemicals`."""
 
+import re
 import subprocess
 import sys
 
@@ -80,6 +81,17 @@ def test_van_velzen_finds_undecane_from_one_reading():
     cst = np.array([1.019, 0.882, 0.601]) * 1000 / density(t, 0.744)
     found = predict("van_velzen", temperature_c=t, ref_temperature_c=30, ref_viscosity_cst=cst[0], sg=0.744)
     assert found == pytest.approx(cst, rel=1e-3)
+
+
+@pytest.mark.parametrize("name", ["van_velzen", "allan_teja"])
+def test_the_stated_limit_of_a_reading_is_where_the_values_end(name):
+    limits = re.findall(r"([\d.]+)(?: cP)? at (\d+) °C", MODELS[name].basis)
+    cp, t = np.array(limits, dtype=float).T
+    known = {"temperature_c": 30, "ref_temperature_c": t, "sg": 0.8}
+    at_limit_cst = cp * 1000 / density(t, 0.8)
+    assert len(limits) == 4
+    assert np.isfinite(MODELS[name].native(known | {"ref_viscosity_cst": at_limit_cst})).all()
+    assert np.isnan(MODELS[name].native(known | {"ref_viscosity_cst": 1.06 * at_limit_cst})).all()
 
 
 def test_riazi_al_otaibi_on_amna_kerosene():

@@ -11,14 +11,15 @@ from plotly import graph_objects
 
 from viscnb import gathering_network
 from viscnb.analysis.estimation.oils import prepare
-from viscnb.analysis.scoreboard import headline
+from viscnb.analysis.scoreboard import headline, ranking
 from viscnb.io.bundled import dataset
 from viscnb.line.network_chart import network_figure
 from viscnb.physics.registry import MODELS
 from viscnb.plots import Band, Bars, Chart, Guide, Line, Points, Region, figure, style
 from viscnb.plots.browser import plotly_spec
-from viscnb.plots.layout import fit_axis, plain
+from viscnb.plots.layout import bar_ends, fit_axis, plain
 from viscnb.plots.oil_charts import BEST_PUBLISHED, oil_chart
+from viscnb.plots.score_charts import ranking_chart
 
 T = np.linspace(0, 80, 30)
 V = 900 * np.exp(-T / 15)
@@ -133,3 +134,13 @@ def test_an_oils_chart_names_only_the_best_published_models():
 def test_a_line_is_drawn_without_markers():
     (ax,) = figure(Chart([Line([0, 1], [1, 2], **style("twu"))])).axes
     assert [line.get_marker() for line in ax.lines] == ["None"]
+
+
+def test_a_model_that_often_has_no_value_is_not_ranked():
+    table = ranking(dataset("scoreboard"), "ADIOS cuts", "boiling point and gravity")
+    (bars,) = ranking_chart(table).layers
+    words = dict(zip(bars.names, bar_ends(bars)[1], strict=True))
+    unranked = {"amin_maddox", "wakabayashi", "riazi_al_otaibi"}
+    assert {name for name, word in words.items() if word == "not ranked"} == set(bars.names[-3:]) == unranked
+    note = table.set_index("model").loc["wakabayashi", "notes"]
+    assert "no value for 86 of the 180 readings. On the 90 inside its range, its median error is 13.6 %" in note

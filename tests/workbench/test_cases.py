@@ -11,11 +11,13 @@ from hypothesis import strategies as st
 from scipy import constants
 
 from viscnb import InputError
-from viscnb.notebook import open_case
+from viscnb.notebook import dataset, open_case
 from viscnb.notes import NoteText, minor, notes_table
 from viscnb.units import Units
 from viscnb.widgets.html import table_in_units
+from viscnb.workbench import sentences
 from viscnb.workbench.case import Case, Settings
+from viscnb.workbench.case_charts import map_chart
 from viscnb.workbench.case_files import case_bytes, is_case, read_case
 from viscnb.workbench.decision import Decision
 
@@ -163,3 +165,16 @@ def test_no_parameter_is_given_in_vain():
     for parameters in ({"u_w_m2_k": 9, "depth_m": 1.5}, {"insulation_mm": 50}):
         with pytest.raises(InputError, match="would not be used"):
             open_case("", parameters)
+
+
+def test_each_point_of_the_map_lies_inside_its_own_colour():
+    decision = Decision(Case(dataset("example_oils"), Settings(oil="Heavy crude", diluent="Diluent", diluent_pct=18)))
+    safe = [box for layer in map_chart(decision).layers if layer.label.startswith("safe") for box in layer.rectangles()]
+    assert 0 < decision.map["safe"].sum() < len(decision.map)
+    for point in decision.map.itertuples():
+        on_safe = any(
+            left <= point.diluent_pct <= right and bottom <= point.inlet_c <= top
+            for (left, bottom), _, (right, top), *_ in safe
+        )
+        assert on_safe == point.safe
+    assert "may still be above the viscosity limit of 350 cSt" in sentences.cheapest(decision)

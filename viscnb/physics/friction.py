@@ -15,7 +15,8 @@ TRANSITION = (2000.0, 4000.0)
 _SURELY_LAMINAR, _SURELY_TURBULENT = 1700.0, 6000.0
 IN_TRANSITION = minor(
     "transition",
-    f"In the laminar–turbulent transition (Re {TRANSITION[0]:g} to {TRANSITION[1]:g}): friction is uncertain.",
+    f"In the laminar–turbulent transition (Re {TRANSITION[0]:g} to {TRANSITION[1]:g}): friction is uncertain. "
+    f"The flow is taken as laminar below Re {LAMINAR_UNTIL:g}, and as turbulent above.",
 )
 REGIMES = np.array(["laminar", "smooth", "mixed", "rough"])
 EXPONENTS = np.array([1, 0.25, 0.123, 0])

@@ -11,6 +11,8 @@ from viscnb.quantities import KELVIN, Array
 
 _LIQUID = {"temperature_c": (0, 150), "ref_temperature_c": (0, 150)}
 _OWN = "viscnb's own: the temperatures of ordinary tests"
+_ALLAN_TEJA_LIMIT = "the reading must be below about 6.3 cP at 20 °C, 4.1 at 40 °C, 1.5 at 100 °C and 0.89 at 150 °C"
+_VAN_VELZEN_LIMIT = "the reading must be below about 5.5 cP at 20 °C, 3.6 at 40 °C, 1.4 at 100 °C and 0.79 at 150 °C"
 
 
 @model(
@@ -74,8 +76,9 @@ def carbon_number(temperature_c: Array, viscosity_cp: Array) -> Array:
     reference="Allan and Teja 1991, in Ahmed 2018",
     kind="any",
     valid=_LIQUID | {"ref_viscosity_cst": (0.3, 7)},
-    basis="viscnb's own: the viscosities of n-alkanes up to 19 carbons, where A peaks",
-    no_value="no carbon number from 2 to 22 matches the reading",
+    basis="viscnb's own: the viscosities of n-alkanes up to 19 carbons, where A peaks. The limit falls as the oil "
+    f"warms: {_ALLAN_TEJA_LIMIT}",
+    no_value=f"no carbon number from 2 to 22 matches the reading; {_ALLAN_TEJA_LIMIT}",
 )
 def allan_teja(temperature_c: Array, ref_temperature_c: Array, ref_viscosity_cst: Array, sg: Array) -> Array:
     """Kinematic viscosity [cSt] from one reading, through an effective carbon number N.
@@ -102,9 +105,10 @@ def van_velzen_alkane_cp(temperature_c: Array, carbon_number: Array) -> Array:
     reference="Van Velzen, Cardozo and Langenkamp 1972 (constants from a secondary source)",
     kind="any",
     valid=_LIQUID | {"ref_viscosity_cst": (0.3, 5)},
-    basis="viscnb's own: the viscosities of n-alkanes up to 20 carbons, where the equations end",
+    basis="viscnb's own: the viscosities of n-alkanes up to 20 carbons, where the equations end. The limit falls as "
+    f"the oil warms: {_VAN_VELZEN_LIMIT}",
     confirmed="no source confirms B's constants, but it is within 7 % of Perry's values for hexane to eicosane",
-    no_value="no carbon number from 3 to 20 matches the reading",
+    no_value=f"no carbon number from 3 to 20 matches the reading; {_VAN_VELZEN_LIMIT}",
 )
 def van_velzen(temperature_c: Array, ref_temperature_c: Array, ref_viscosity_cst: Array, sg: Array) -> Array:
     """Kinematic viscosity [cSt] from one reading, through an effective carbon number N.

@@ -66,10 +66,11 @@ class Line:
     marker: str = ""  # never drawn, because markers mean measurements. It lets a line take all that `style` returns
     supported: Any = None
     minor: bool = False
+    wide: bool = False  # so that it still shows where another curve runs on top of it
 
     @property
     def width(self) -> float:
-        return 1.0 if self.minor else 1.7
+        return 1.0 if self.minor else 4.5 if self.wide else 1.7
 
     @property
     def is_extrapolated(self) -> bool:
@@ -153,6 +154,7 @@ class Bars:
     names: Sequence[str]
     values: Any
     label: str = ""
+    missing: str = "no value"  # written in place of a bar whose value is not finite
 
 
 Layer = Line | Band | Region | Points | Guide | Bars

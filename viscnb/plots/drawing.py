@@ -124,7 +124,8 @@ def _draw_layer(ax: Axes, layer: Layer) -> Artist:
         for row, (length, word) in enumerate(zip(lengths, words, strict=True)):
             ax.text(max(length, 0), row, f" {word}", va="center", **TEXT)
         return bars[0]
-    stroke: dict[str, Any] = {"color": layer.color, "linewidth": layer.width, "zorder": 2 if layer.minor else 3}
+    zorder = 2 if layer.minor or layer.wide else 3
+    stroke: dict[str, Any] = {"color": layer.color, "linewidth": layer.width, "zorder": zorder}
     if layer.is_extrapolated:
         ax.plot(layer.x, layer.y, linestyle="--", **stroke)
     return ax.plot(layer.x, layer.solid(), **stroke)[0]

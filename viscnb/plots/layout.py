@@ -83,7 +83,7 @@ def bar_ends(bars: Bars) -> tuple[list[float], list[str]]:
     """Each bar's length, and the words at its end."""
     values = np.asarray(bars.values, dtype=float).tolist()
     lengths = [value if np.isfinite(value) else 0.0 for value in values]
-    return lengths, [f"{value:.3g}" if np.isfinite(value) else "no value" for value in values]
+    return lengths, [f"{value:.3g}" if np.isfinite(value) else bars.missing for value in values]
 
 
 def plain(value: float) -> str:

@@ -168,7 +168,8 @@ def scales_chart(viscosity_cst: float, temperature_c: float) -> Chart:
             s.reading(v, np.array(temperature_c)),
             s.label,
             supported=(v >= s.valid_cst[0]) & (v <= s.valid_cst[1]),
-            **style(name),
+            wide=name == "furol_122f",
+            **style(0 if name == "redwood" else name),  # its own colour is too like Saybolt's, which it touches
         )
         for name, s in SCALES.items()
         if name != "cst"
@@ -222,7 +223,7 @@ def curves_chart(rows: pd.DataFrame, curves: Mapping[str, Curve], target_c: floa
     supported = None if target_c is None else (x >= t.min()) & (x <= t.max())
     # A cubic dives to zero beyond its data, which must not flatten the other curves.
     layers: list[Layer] = [
-        Line(x, curve(x), title(name), style(name)["color"], supported=supported, minor=name == "cubic")
+        Line(x, curve(x), title(name), supported=supported, minor=name == "cubic", wide=name == "vogel", **style(name))
         for name, curve in curves.items()
     ]
     layers.append(Points(t, v, "measured"))
@@ -258,5 +259,6 @@ def residuals_chart(rows: pd.DataFrame, curves: Mapping[str, Curve]) -> Chart:
     'Fitted − measured (%)'
     """
     t, v = rows["temperature_c"].to_numpy(), rows["viscosity"].to_numpy()
-    lines = [Line(t, error_pct(curve(t), v), title(name), **style(name)) for name, curve in curves.items()]
+    errors = {name: error_pct(curve(t), v) for name, curve in curves.items()}
+    lines = [Line(t, error, title(name), wide=name == "vogel", **style(name)) for name, error in errors.items()]
     return Chart([*lines, Guide(y=0)], ylabel="Fitted − measured (%)", title=rows["sample"].iloc[0])

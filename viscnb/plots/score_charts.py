@@ -13,7 +13,7 @@ def ranking_chart(table: pd.DataFrame, statistic: str = "median_pct", title: str
     Parameters
     ----------
     table : DataFrame
-        A row per `model`, with the statistic as a column [%].
+        A row per `model`, with the statistic as a column [%]. A row whose `ranked` is false gets no bar.
     statistic : {"median_pct", "p90_pct", "bias_pct"}, optional
         The column to draw.
     title : str, optional
@@ -31,4 +31,6 @@ def ranking_chart(table: pd.DataFrame, statistic: str = "median_pct", title: str
     >>> ranking_chart(pd.DataFrame({"model": ["twu", "lei"], "median_pct": [9.0, 14.0]})).xlabel
     'Median error (%)'
     """
-    return Chart([Bars(table["model"].tolist(), table[statistic].to_numpy())], STATISTICS[statistic], title=title)
+    values = table[statistic].where(table["ranked"]) if "ranked" in table else table[statistic]
+    bars = Bars(table["model"].tolist(), values.to_numpy(), missing="not ranked")
+    return Chart([bars], STATISTICS[statistic], title=title)

@@ -84,15 +84,18 @@ class ResultsPage:
         rows: int = 40,
         digits: int = 3,
         headings: Mapping[str, str] | None = None,
+        shown: pd.DataFrame | None = None,
     ) -> None:
         """Show a table's first `rows`. All are saved as CSV, in metric units. A sweep combines the `answer` tables.
 
         `headings` gives some columns other headings on the page. The saved file keeps the columns' names.
+        `shown` is a shorter or plainer form of the table, which takes its place on the page but not in the file.
         """
-        table = table.reset_index() if any(table.index.names) else table
+        shown = table if shown is None else shown
+        table, shown = (frame.reset_index() if any(frame.index.names) else frame for frame in (table, shown))
         item = {"kind": "table", "name": name, "caption": caption, "answer": answer}
-        shown = html.table(table.rename(columns=headings or {}), rows, digits, self.units)
-        _show(f'<div style="margin:12px 0">{html.caption(caption)}{shown}</div>', item)
+        markup = html.table(shown.rename(columns=headings or {}), rows, digits, self.units)
+        _show(f'<div style="margin:12px 0">{html.caption(caption)}{markup}</div>', item)
         self._write(name, table)
 
     def equations(self, numbers: Mapping[str, str], key: bool = True) -> None:

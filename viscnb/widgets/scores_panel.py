@@ -2,7 +2,7 @@
 
 import pandas as pd
 
-from viscnb.analysis.scoreboard import ranking
+from viscnb.analysis.scoreboard import ranking, without_infinite_errors
 from viscnb.plots.score_charts import STATISTICS, ranking_chart
 from viscnb.quantities import PROPERTIES, title
 from viscnb.widgets import controls
@@ -12,9 +12,9 @@ _GLOSSARY = {
     "Known": "what each model is told about the oil.",
     "Liquid": "a reading at least 10 K (18 °F) above the oil's pour point, or of an oil whose pour point is not known.",
     "Bias": "the median of the errors with their signs. Above zero, the model's viscosities are too high.",
-    "No value, or inf": "the model gives no value for many of these readings, and each counts as an infinite error.",
-    "Readings": "how many were scored. A model that needs more inputs is scored on fewer, so compare it with the last "
-    "column, which is viscnb on the same readings.",
+    "Not ranked": "the model's error on these readings would mislead. The table's notes say why.",
+    "Readings": "how many were scored. A model that needs more inputs is scored on fewer, so compare it with the "
+    "column for viscnb on the same readings.",
 }
 _WORDS = {f"has {name}": f"{quantity.words} is known" for name, quantity in PROPERTIES.items()}
 
@@ -54,7 +54,8 @@ def scores_panel(scores: pd.DataFrame, dataset: str, task: str, subset: str = "a
 
     def compute(dataset: str, task: str, subset: str, statistic: str) -> View:
         table = ranking(scores, dataset, task, subset)
-        return View(ranking_chart(table, statistic), table=table.assign(model=table["model"].map(title)))
+        shown = without_infinite_errors(table).drop(columns="ranked")
+        return View(ranking_chart(table, statistic), table=shown.assign(model=table["model"].map(title)))
 
     def narrow(_: object) -> None:
         for name, above in (("task", ["dataset"]), ("subset", ["dataset", "task"])):

@@ -2,6 +2,7 @@
 
 import numpy as np
 import pandas as pd
+from numpy.lib.stride_tricks import sliding_window_view
 
 from viscnb.analysis.blending.blend import diluted
 from viscnb.line.charts import BLUE, ORANGE, pour_point_guide, pressure_layers, shown
@@ -68,27 +69,30 @@ def map_chart(decision: Decision) -> Chart:
     table, units, settings = decision.map, decision.units, decision.settings
     pct, inlet_c = decision.map_axes
 
-    def worst_corner(values: pd.Series) -> Array:
-        """Only the corners of a cell were worked out, so it is coloured by the worst of them."""
-        points = values.to_numpy(dtype=float).reshape(len(pct), -1)
-        return np.max([points[:-1, :-1], points[1:, :-1], points[:-1, 1:], points[1:, 1:]], axis=0)
+    def on_grid(values: pd.Series) -> Array:
+        return values.to_numpy().reshape(len(pct), -1)
 
+    safe, feasible = on_grid(table["safe"]), on_grid(table["feasible"])
     if settings.stations == "auto":
-        regions = _by_stations(worst_corner((table["pumps"] + table["heaters"] - 2).where(table["safe"])))
+        regions = _by_stations(on_grid((table["pumps"] + table["heaters"] - 2).where(table["safe"])))
     else:
-        unsafe, infeasible = worst_corner(~table["safe"]) > 0, worst_corner(~table["feasible"]) > 0
         regions = [
-            (~unsafe, "safe", BLUE),
-            (unsafe & ~infeasible, "feasible, but not safe", ORANGE),
-            (infeasible, "fails a check", GREY),
+            (safe, "safe", BLUE),
+            (feasible & ~safe, "feasible, but not safe", ORANGE),
+            (~feasible, "fails a check", GREY),
         ]
-    shown_c = units.shown("inlet_c", inlet_c)
-    layers: list[Layer] = [Region(pct, shown_c, cells, label, color) for cells, label, color in regions if cells.any()]
+    # A cell reaches halfway to the next points, so if one of those is not safe, a part of the cell may not be either.
+    edge = safe & ~sliding_window_view(np.pad(safe, 1, "edge"), (3, 3)).all(axis=(2, 3))
+    regions = [(cells & ~edge, label, color) for cells, label, color in regions]
+    regions.insert(1, (edge, "safe at the cell's centre", style(5)["color"]))
+    x, y = (np.r_[at[0], (at[:-1] + at[1:]) / 2, at[-1]] for at in (pct, units.shown("inlet_c", inlet_c)))
+    layers: list[Layer] = [Region(x, y, cells, label, color) for cells, label, color in regions if cells.any()]
     if table["cheapest"].any():
         cheapest = shown(units, table[table["cheapest"]], "diluent_pct", "inlet_c")
         layers.append(Points(cheapest[0], cheapest[1], "cheapest", hollow=True, size=13))
     layers.append(Points(settings.diluent_pct, units.shown("inlet_c", settings.inlet_c), "your case", **ASKED))
-    return Chart(layers, f"Diluent (% by {settings.basis})", units.label("inlet_c"))
+    title = "Each cell shows the result at its centre"
+    return Chart(layers, f"Diluent (% by {settings.basis})", units.label("inlet_c"), title)
 
 
 def _by_stations(counts: Array) -> list[tuple[Array, str, str]]:

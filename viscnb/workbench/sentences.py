@@ -148,7 +148,10 @@ def largest_flow(decision: Decision) -> str:
 def cheapest(decision: Decision) -> str:
     table, units = decision.map, decision.units
     why_not = "" if table["safe"].any() else in_words(maps.why_none_is_safe(table), units)
-    return f"{why_not} {_cheapest_point(table, units) if table['feasible'].any() else ''}".strip()
+    point = _cheapest_point(table, units) if table["feasible"].any() else ""
+    limit = units.amount("viscosity_cst", decision.settings.limit_cst)
+    scope = f"The map judges only the line's checks, so a safe point may still be above the viscosity limit of {limit}."
+    return " ".join(part.strip() for part in (why_not, point, scope) if part)
 
 
 def _cheapest_point(table: pd.DataFrame, units: Units) -> str:

@@ -1,6 +1,7 @@
 """Every claim's value and verdict, against an independent recomputation."""
 
 import re
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -40,6 +41,7 @@ EXPECTED = {
         "amin_maddox": ("31.9", "differs a little"),
         "lei_in_conclusions": ("9.78", "misprinted"),
         "table_b2": ("11.01", "misprinted"),
+        "table_b3": ("6.15", "misprinted"),
         "appendix": ("2.28", "close"),
         "table_b5": (20, "holds"),
         "amna": ("1.304", "misprinted"),
@@ -57,13 +59,13 @@ EXPECTED = {
         "t_yield_40": ("39.67", "close"),
         "loo_linear": (np.nan, NO_DATA),
         "loo_yield": (np.nan, NO_DATA),
-        "correlations": (25, "holds"),
-        "significant": (5, "holds"),
-        "wax_fades": (3, "holds in part"),
-        "linear_error": (5, "holds"),
-        "second_order": (4, "holds"),
+        "correlations": (25, "matches its own table"),
+        "significant": (5, "matches its own table"),
+        "wax_fades": (3, "partly matches its own table"),
+        "linear_error": (5, "matches its own table"),
+        "second_order": (4, "matches its own table"),
         "valeev_quadratic_significant": (None, "is not shown"),
-        "yield_error": (5, "holds"),
+        "yield_error": (5, "matches its own table"),
         "valeev_yield_significant": (None, "holds in part"),
         "networks": (None, "is not tested"),
     },
@@ -73,7 +75,8 @@ EXPECTED = {
         "thermo_2": ("1.015", "close"),
         "thermo_5": ("1.013", "close"),
         "thermo_20": ("1.11", "differs for thick oils"),
-        "flash_slope": ("0.6453", OTHER),
+        "flash_150": ("35.4", OTHER),
+        "flash_250": ("99.9", OTHER),
         "flash_rises": (None, "holds"),
         "vapour_pressure": (None, "holds"),
     },
@@ -96,7 +99,7 @@ EXPECTED = {
         "sd_pct_North Rumeela": ("1.48", WRONG),
         "largest": ("8.83", WRONG),
         "largest_aad": ("4.411", "agrees"),
-        "beats_sd": (2, "holds in part"),
+        "beats_sd": (0, WRONG),
         "bends": (4, "holds"),
         "most_suitable": (None, "another form fits better"),
     },
@@ -123,6 +126,12 @@ def test_each_claim(paper):
     table = paper.claims().set_axis(dataset("claims").query(f"paper == '{name}'")["key"])
     found = {row.Index: (value_or_count(row), row.verdict) for row in table.itertuples()}
     assert found == {key: (to_its_digits(value), word) for key, (value, word) in EXPECTED[paper].items()}
+
+
+def test_the_manual_explains_every_verdict():
+    manual = (Path(__file__).parents[3] / "docs" / "papers.md").read_text(encoding="utf-8")
+    explained = {word for cell in re.findall(r"^\| (.+?) \|", manual, re.MULTILINE) for word in cell.split("; ")}
+    assert {word for paper in EXPECTED.values() for _, word in paper.values()} <= explained
 
 
 @pytest.mark.parametrize(

@@ -137,7 +137,7 @@ def test_ahmeds_tables_are_reproduced_cell_by_cell(run, name, within):
 @pytest.mark.parametrize(
     ("name", "last_row"),
     [
-        ("table_b_1", [15.52, 21.75, 12.82, 12.76, 87.82]),  # the first is printed as 15.25
+        ("table_b_1", [15.25, 21.75, 12.82, 12.76, 87.82]),
         ("table_b_2", [4.981, 13.298, 4.494, 6.668, 1.309]),
         ("table_b_3", [5.4, 12.49, 0.53, 24.02, 12.61]),
         ("table_b_4", [1.66, 16.60, 4.66, 17.83, 8.14]),
@@ -153,7 +153,11 @@ def test_notebook_02_is_fair_to_the_thesis_and_does_not_rank_ely_hanley(run):
     said = answer(run, "02_libyan_fractions")
     assert re.search("against 6.2 %.* 3 of them get worse.* 8.0 %.*Shanshool with 3.9 %", said)
     assert "Ely" not in said
-    assert "ely_hanley" not in [*saved(run, "02", "model_scores").index, *saved(run, "02", "equal_inputs").index]
+    shown = run["shown"]["02_libyan_fractions"]
+    for name in ("model_scores", "equal_inputs"):
+        assert not saved(run, "02", name).loc["ely_hanley", "ranked"]
+        assert "Ely" not in next(item["html"] for item in shown if item.get("name") == name)
+    assert not any("Riazi" in item["caption"] for item in shown if item["kind"] == "warning")
 
 
 def test_notebook_03_leads_with_real_oils(run):

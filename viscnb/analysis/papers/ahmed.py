@@ -172,6 +172,7 @@ def claims() -> pd.DataFrame:
             in_thesis["lei"], "No. Chapter 4 lists the right four numbers, but in the wrong order.", MISPRINTED
         ),
         "table_b2": Finding(table_means["B.2"], "No. The cells of Tables B.2 and B.3 have changed places.", MISPRINTED),
+        "table_b3": Finding(table_means["B.3"], "No, for the same reason.", MISPRINTED),
         "appendix": Finding(unimod_aad, "No. The difference is less than 0.01 points."),
         "table_b5": counted(reproduced.sum(), len(cells), "Ours are within 0.1 points of them.", "readings"),
         "amna": Finding(

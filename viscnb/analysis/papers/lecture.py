@@ -161,6 +161,7 @@ def _gaps(name: str, oils: str, gaps: pd.Series, unit: str) -> list[tuple[str, s
 def claims() -> pd.DataFrame:
     """The note prints no data, so these are checks of its consistency, and against another correlation."""
     api_slope = (properties.flash_point_api(250) - properties.flash_point_api(150)) / 100
+    lower = "Yes, for safety. The first is what the note's line gives, and ours is the API form's, which is lower."
     at_the_limit_pct = float(vapour_in_air_pct(20, 20))
     findings = {
         "low_c": Finding(C_100F),
@@ -172,10 +173,8 @@ def claims() -> pd.DataFrame:
             "Only for thick oils, which this scale is not meant for. The note states no range.",
             "differs for thick oils",
         ),
-        "flash_slope": Finding(
-            api_slope,
-            "Yes, for safety. Ours is the API form's slope for T₁₀ of 150 to 250 °C, and it gives lower flash points.",
-        ),
+        "flash_150": Finding(properties.flash_point_api(150), lower),
+        "flash_250": Finding(properties.flash_point_api(250), lower),
         "flash_rises": Finding(comment="The API form rises too.", verdict="holds" if api_slope > 0 else OTHER_SOURCE),
         "vapour_pressure": Finding(
             comment=f"At 0.2 bar and 20 °C, the air above the crude holds {at_the_limit_pct:.0f} % of vapour, and "

@@ -91,6 +91,13 @@ def exponential_tables(data: pd.DataFrame) -> tuple[pd.DataFrame, pd.DataFrame]:
     return pd.concat(fitted), pd.DataFrame(constants, columns=["sample", "b", "m", "aad_pct", "sd_pct", "largest_pct"])
 
 
+def printed_form_sd(fitted: pd.DataFrame) -> pd.Series:
+    """Each oil's standard deviation [%] by equation 4 as printed, which subtracts the AAD from each signed error."""
+    signed, oil = -error_pct(fitted["fitted"], fitted["viscosity"]), fitted["sample"]
+    squares = ((signed - abs(signed).groupby(oil).transform("mean")) ** 2).groupby(oil)
+    return (squares.sum() / (squares.size() - 1)) ** 0.5
+
+
 def compare_forms(data: pd.DataFrame, forms: Sequence[str]) -> pd.DataFrame:
     """Each form's AAD on all readings, and on the warm or cold third when fitted to the rest."""
     table = []
@@ -139,19 +146,24 @@ def from_one_reading(model: str, temperature_c: float) -> pd.DataFrame:
 def claims() -> pd.DataFrame:
     """The paper's claims, from its own readings."""
     data = load()
-    constants = exponential_tables(data)[1].set_index("sample")
+    fitted, constants = exponential_tables(data)
+    constants, signed_sd = constants.set_index("sample"), printed_form_sd(fitted)
     findings = {f"{name}_{oil}": Finding(value) for (oil, name), value in constants.stack().items()}
     below = constants.index[constants["sd_pct"] < RIVAL_SD_PCT]
     errors = compare_forms(data, ["exponential", "walther"]).pivot(index="sample", columns="form", values="aad_pct")
     straight = data.groupby("sample")[["temperature_c", "viscosity"]].apply(_straight_line_aad)
     wins = int((errors["exponential"] < errors["walther"]).sum())
-    too_small = "Yes. The printed figure is the AAD divided by 9, which makes the fit look better than it is."
+    too_small = "Yes. The printed figure is the AAD divided by 9. Ours drops the errors' signs, or it would be larger."
     findings |= {f"sd_pct_{oil}": Finding(sd, too_small) for oil, sd in constants["sd_pct"].items()}
     findings |= {
         "largest": Finding(constants["largest_pct"].max(), "Hardly. Table 1 prints the larger errors correctly."),
         "largest_aad": Finding(constants["aad_pct"].max()),
         "beats_sd": counted(
-            len(below), len(constants), f"They are {' and '.join(below)}. Her figure is for other oils.", "oils"
+            (signed_sd < RIVAL_SD_PCT).sum(),
+            len(constants),
+            f"Equation 4 as printed gives {signed_sd.min():.1f} to {signed_sd.max():.1f} %. If the errors' signs are "
+            f"dropped, it is true for {' and '.join(below)}. Her figure is for other oils.",
+            "oils",
         ),
         "bends": counted((errors["exponential"] < straight).sum(), len(straight), "A straight line is worse.", "oils"),
         "most_suitable": Finding(

@@ -1,7 +1,7 @@
 """Valeev, Tashbulatov and Barabanshchikova (2024): viscosity from additive properties."""
 
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import product
 
 import numpy as np
@@ -26,6 +26,7 @@ EQUATIONS = ("valeev_linear", "valeev_quadratic", "valeev_yield")
 DESIGNS = ("first order", "second order", "with yield")  # of those equations
 # Tables 2 and 5 take contents in per cent and the density in kg/m³. The equations take fractions and t/m³.
 _TABLE_UNITS = {"1": 1, "P": 100, "R": 100, "A": 100, "F": 100, "ρ": 1000}
+_OWN_TABLE = {"holds": "matches its own table", "holds in part": "partly matches its own table"}
 
 
 def describe(density_20c_kg_m3: float, **composition: float) -> dict[str, float]:
@@ -191,15 +192,17 @@ def claims() -> pd.DataFrame:
     wax_falls = np.diff([row[1] for row in LINEAR]) < 0
     gains = (quadratic["printed_loo_pct"] < linear["printed_loo_pct"]).loc[20:]
     only_those = linear["printed_significant"] == "1, P, ρ"
-    findings |= {
+    from_its_tables = {
         "correlations": counted(as_claimed.sum(), len(votes), "We cannot recompute that table.", "cells of Table 1"),
         "significant": counted(only_those.sum(), len(linear), "We cannot recompute that table.", "rows of Table 2"),
         "wax_fades": counted(wax_falls.sum(), len(wax_falls), "Its coefficient rises from 10 to 20 °C.", "steps"),
         "linear_error": _about(linear["printed_mean_pct"], 30, 40),
         "second_order": counted(gains.sum(), len(gains), "", "printed leave-one-out errors"),
         "yield_error": _about(with_yield["printed_mean_pct"], 25, 35),
-        "networks": Finding(comment="The paper proposes this use, and measures no blend.", verdict="is not tested"),
     }
+    for key, finding in from_its_tables.items():  # we only read these off the printed tables, which is no test
+        findings[key] = replace(finding, verdict=_OWN_TABLE.get(finding.verdict, finding.verdict))
+    findings["networks"] = Finding(np.nan, "The paper proposes this use, and measures no blend.", "is not tested")
     return claims_table("valeev", findings)
 
 

@@ -1,5 +1,7 @@
 """Views of the scoreboard."""
 
+from typing import Any
+
 import numpy as np
 import pandas as pd
 
@@ -12,14 +14,37 @@ _OF_AN_INTERVAL = ["coverage_pct", "width_ratio", "interval_score"]
 
 
 def ranking(scores: pd.DataFrame, dataset: str, task: str, subset: str = "all") -> pd.DataFrame:
-    """The models of one slice of the scoreboard, best median first."""
+    """The models of one slice of the scoreboard, best median first.
+
+    Those that cannot be `ranked` fairly come last, and their `notes` say why.
+    """
     rows = np.ones(len(scores), dtype=bool)
     for column, value in {"dataset": dataset, "task": task, "subset": subset}.items():
         values = scores[column].to_numpy()
         require_choice(column, value, dict.fromkeys(values[rows]))
         rows &= values == value
     columns = ["model", "count", "median_pct", "p90_pct", "bias_pct", "viscnb_median_pct"]
-    return scores.loc[rows, columns].sort_values("median_pct", kind="stable")
+    inside = scores[(scores["dataset"] == dataset) & (scores["task"] == task) & (scores["subset"] == "inside range")]
+    notes = [_why_not_ranked(row, inside) for row in scores[rows].to_dict("records")]
+    table = scores.loc[rows, columns].assign(no_value=scores["no_value"], ranked=[not n for n in notes], notes=notes)
+    return table.sort_values(["ranked", "median_pct"], ascending=[False, True])
+
+
+def _why_not_ranked(row: dict[Any, Any], inside: pd.DataFrame) -> str:
+    if (row["model"], row["dataset"]) == ("ely_hanley", "Libyan fractions"):
+        return "Our version of it was chosen on these same readings."
+    if np.isfinite(row["p90_pct"]):  # it has a value for nine readings in ten
+        return ""
+    reason = f"It has no value for {row['no_value']:,.0f} of the {row['count']:,.0f} readings."
+    for own in inside[(inside["model"] == row["model"]) & np.isfinite(inside["median_pct"])].itertuples():
+        reason += f" On the {own.count} inside its range, its median error is {own.median_pct:.3g} %."
+    return reason
+
+
+def without_infinite_errors(table: pd.DataFrame) -> pd.DataFrame:
+    """Scores to show. Where a model often has no value, the percentiles count the gaps, so they are left blank."""
+    often = np.isinf(table["p90_pct"])
+    return table.assign(median_pct=table["median_pct"].mask(often), p90_pct=table["p90_pct"].mask(often))
 
 
 def winners(scores: pd.DataFrame) -> pd.DataFrame:
@@ -48,4 +73,4 @@ def headline(scores: pd.DataFrame) -> pd.DataFrame:
     table = winners(scores)
     home = table["dataset"] == table["task"].map({name: task.home for name, task in TASKS.items()})
     columns = ["task", "count", "median_pct", "p90_pct", *_OF_AN_INTERVAL, "best_published", "its_median_pct"]
-    return table.loc[home & (table["subset"] == "all"), columns].reset_index(drop=True)
+    return table.loc[home & (table["subset"] == "all"), ["dataset", *columns]].reset_index(drop=True)
