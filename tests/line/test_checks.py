@@ -8,7 +8,9 @@ from reference_line import d341, shoot
 
 import viscnb
 from viscnb import InputError
+from viscnb.line import summary
 from viscnb.line.maps import why_none_is_safe
+from viscnb.notes import as_notes, is_serious
 
 BOILING, COOLING = "Boiling at a heater", "Hours to the pour point when stopped"
 LINE = FAST | OIL_ALONE | {"limit_bar": 150}
@@ -60,8 +62,8 @@ BOTH_SIDES = [
     (BOILING, {"rvp_kpa": 400, "ground_spread_k": 9}, "outlet_bar", *vapour_bar(400, OUTLET_C + np.array([4, 2.5]))),
     (BOILING, OVER_A_HILL | {"bubble_point_bar": 2, "min_bar": 0}, "outlet_bar", 18.5, 16.5),
     (BOILING, {"bubble_point_bar": 12}, "outlet_bar", 12.1, 11.9),
-    (BOILING, {}, "t10_c", 41, 39),
-    (BOILING, {"t10_c": 70}, "storage_c", 69, 71),
+    # An oil that boils at 20 °C has at least 103.9 kPa, for which AP-42 gives one atmosphere at that temperature.
+    (BOILING, SHORT | {"t10_c": 20, "min_bar": 0}, "outlet_bar", *vapour_bar(103.9, 45) + np.array([0.05, -0.05])),
     ("Pressure at the outlet", SUMMIT | {"stations": [60]}, "outlet_bar", 6.25, 6.05),
 ]
 
@@ -169,6 +171,94 @@ def test_oil_stored_below_its_pour_point_is_a_warning():
     assert [warned(one, "may gel in the tank") for one in stored] == [True, True, False]
 
 
+def warnings_everywhere(about, **changes):
+    """The warnings of the design, of the safe flows and of the map, each as one text."""
+    samples = pd.concat([oil(LIGHT, 0.86, **about), oil({20: 1}, 0.75).assign(sample="B")])
+    line = LINE | changes
+    without_flow = {name: value for name, value in line.items() if name != "flow_m3_h"}
+    found = (
+        viscnb.design_line(samples, {"A": 1}, **line).notes,
+        as_notes(viscnb.largest_flow(samples, {"A": 1}, **without_flow)["notes"][1]),
+        as_notes(viscnb.design_map(samples, "A", "B", [0], **line)["notes"][0]),
+    )
+    return [" ".join(str(note) for note in notes if is_serious(note)) for notes in found]
+
+
+@pytest.mark.parametrize(
+    ("words", "doubtful", "sound"),
+    [
+        ("may boil", ({"gor_sm3_sm3": 90}, {}), ({}, {})),
+        ("may boil", ({}, {"inlet_c": 150, "length_km": 5}), ({"rvp_kpa": 20}, {"inlet_c": 95, "length_km": 5})),
+        # By AP-42, an oil of 90 kPa reaches one atmosphere at 27.4 °C.
+        ("open tank", ({"rvp_kpa": 90}, {"storage_c": 28}), ({"rvp_kpa": 90}, {"storage_c": 27})),
+        ("open tank", ({"t10_c": 70}, {"storage_c": 71}), ({"t10_c": 70}, {"storage_c": 69})),
+        ("very low for a crude", ({"rvp_kpa": 0.6}, {}), ({"rvp_kpa": 6}, {})),
+        ("assumed to have a pump", ({}, {"stations": {"distance_km": [60], "heater": True}}), ({}, valves(60))),
+        ("inlet always has a pump", ({}, valves(0)), ({}, {"stations": [0, 60]})),
+        (
+            "'type' is not used",
+            ({}, {"stations": {"distance_km": [60], "pump": True, "type": "valve"}}),
+            ({}, {"stations": {"distance_km": [60], "pump": True, "name": "North"}}),
+        ),
+    ],
+)
+@pytest.mark.filterwarnings("ignore::viscnb.errors.SheetWarning")
+def test_every_answer_warns_of_what_is_doubtful(words, doubtful, sound):
+    for (about, changes), is_expected in ((doubtful, True), (sound, False)):
+        assert [words in text for text in warnings_everywhere(about, **changes)] == [is_expected] * 3
+
+
+def test_a_line_that_may_boil_says_so_in_its_headline_and_its_verdict():
+    found = design({"gor_sm3_sm3": 90})
+    assert "Warning.</strong> The oil may boil" in summary.headline(found)
+    assert "The oil may boil in this line." in repr(found)
+    assert "may boil" not in summary.headline(design()) + repr(design())
+
+
+def test_an_impossible_vapour_pressure_is_not_blamed_on_the_viscosity():
+    with pytest.raises(InputError, match=r"'A' cannot be used\. rvp_kpa = 0 is impossible"):
+        design({"rvp_kpa": 0})
+
+
+@pytest.mark.parametrize(
+    ("columns", "equipment"),
+    [
+        ({"valve": True}, []),
+        ({"Pump": False}, []),
+        ({"pumps": "no", "Heaters": "yes"}, ["heater"]),
+        ({"letdown": True}, ["let_down"]),
+        ({"Let-down": True}, ["let_down"]),
+        ({"let_down": False}, []),
+        ({"pump": True, "valve": True}, ["pump"]),
+        ({"pumps": "P-101"}, ["pump"]),
+    ],
+)
+@pytest.mark.filterwarnings("ignore::viscnb.errors.SheetWarning")
+def test_a_station_has_the_equipment_that_its_table_lists(columns, equipment, tmp_path):
+    table = pd.DataFrame({"distance_km": [60], **columns})
+    table.to_csv(tmp_path / "stations.csv", index=False)
+    for given in (table, tmp_path / "stations.csv"):
+        station = design(stations=given).stations.iloc[1]
+        assert [name for name in ("pump", "heater", "let_down") if station[name]] == equipment
+
+
+def test_a_heater_joins_a_pump_close_by_if_the_line_still_passes():
+    line = {"diameter_mm": 400, "length_km": 360, "inlet_c": 60, "ground_c": 5, "u_w_m2_k": 2, "min_c": 44}
+    samples = oil({40: 35, 70: 13}, 0.87)
+    found = viscnb.design_line(samples, {"A": 1}, flow_m3_h=700, limit_bar=64, stations="auto", **line)
+    assert found.stations["distance_km"].diff().min() > 3
+    assert found.stations[["pump", "heater"]].sum().tolist() == [4, 10]
+    assert "fails" not in set(found.checks["status"])
+
+
+def test_more_heaters_are_suggested_only_if_they_could_help():
+    """At the inlet's 45 °C this oil takes just over 8 hours to reach its pour point."""
+    line = SHORT | {"length_km": 50}
+    notes = [check(design({"pour_point_c": 33}, stop_h=hours, **line), COOLING)["notes"] for hours in (7.5, 9)]
+    assert ["more heaters, or" in text for text in notes] == [True, False]
+    assert "would not help" in notes[1]
+
+
 def test_oil_too_thick_for_a_centrifugal_pump_is_a_warning():
     """At 110 m³/h, 120 cSt costs about a quarter of the efficiency, and 12 cSt a twentieth."""
     line = HOT | {"flow_m3_h": 110, "inlet_c": 20, "limit_bar": 100}
@@ -196,3 +286,13 @@ def test_no_argument_may_be_nan(name):
 def test_buried_pipe_u_refuses_nan():
     with pytest.raises(InputError, match="depth_m is missing"):
         viscnb.buried_pipe_u(400, [1.5, np.nan])
+
+
+def test_a_valve_replaces_a_let_down_station_that_has_next_to_nothing_to_do():
+    heights_m = [936, 509, 548, 0, 459, 319, 365, 69, 796, 433, 669, 1382, 1811, 1307, 1553, 1073, 1545, 1416]
+    route = {"distance_km": np.linspace(0, 109, 18).round(1), "elevation_m": heights_m}
+    samples = pd.concat([oil({20: 1381.25, 50: 151.89}, 0.93936), oil({10: 0.92, 40: 0.66}, 0.735).assign(sample="B")])
+    line = {"diameter_mm": 600, "inlet_c": 58, "ground_c": 14, "u_w_m2_k": 2.7, "limit_bar": 80, "elevation": route}
+    found = viscnb.design_line(samples, {"A": 90, "B": 10}, flow_m3_h=1088, stations="auto", **line)
+    assert found.stations.query("let_down")["distance_km"].tolist() == [109]
+    assert "fails" not in set(found.checks["status"])

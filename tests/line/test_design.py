@@ -258,7 +258,8 @@ def test_only_a_station_in_the_table_lets_pressure_down():
     assert "fails" not in set(automatic.checks["status"])
     assert automatic.stations["let_down_bar"].sum() == pytest.approx(126.8 - 3 * 8.6, abs=1)
     assert automatic.profile["pressure_bar"].iloc[-1] == pytest.approx(2)
-    own = designed(readings, 0.865, line, stations={"distance_km": [10, 27, 34, 80], "let_down": [0, 1, 1, 1]})
+    table = {"distance_km": [10, 27, 34, 80], "pump": [1, 0, 0, 0], "let_down": [0, 1, 1, 1]}
+    own = designed(readings, 0.865, line, stations=table)
     assert (places(own, "pump"), places(own, "let_down")) == ([0, 10], [27, 34, 80])
     assert "fails" not in set(own.checks["status"])
 

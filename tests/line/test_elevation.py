@@ -191,6 +191,7 @@ def test_answers_in_code():
         (b"Distance (m),Elevation (m)\n0,10\n25,80\n50,40", {}, "70 m in 25 m.*both units"),
         (b"lat,lon\n50,10\n51,10", {}, "no column of numbers for the elevation"),
         (b"lat,lon,alt_m\n150,10,1\n150.1,10,2", {}, "swapped"),
+        (b'{"type":"LineString","coordinates":[[500000,4649776,10],[501000,4649776,20]]}', {}, "such as UTM"),
         (kml([(50, 10, 0), (51, 10, 0)]), {}, "no heights"),
         (kml(NORTHWARD, mode="relativeToGround"), {}, "no heights"),
         (gpx(), {}, "no track"),

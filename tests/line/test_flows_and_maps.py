@@ -33,7 +33,7 @@ def test_the_largest_flow_is_the_last_root_of_several():
 
     assert [pressure(estimate.flow_m3_h), pressure(estimate.least_flow_m3_h)] == pytest.approx([60, 60], rel=0.02)
     assert pressure(0.9 * estimate.least_flow_m3_h) > 60 > pressure(0.9 * estimate.flow_m3_h)
-    assert "passes the limit again" in estimate.notes
+    assert "exceeds the limit again" in estimate.notes
     assert estimate.least_flow_m3_h < safe.least_flow_m3_h < safe.flow_m3_h < estimate.flow_m3_h
     estimate, safe = largest_flow(oil(readings, 0.97), {"A": 1}, 120, **fixed, **OIL_ALONE).itertuples()
     at_safe = profile(readings, 0.97, line, flow_m3_h=safe.flow_m3_h)

@@ -19,6 +19,7 @@ from viscnb.workbench import sentences
 from viscnb.workbench.case import Case, Settings
 from viscnb.workbench.case_charts import map_chart
 from viscnb.workbench.case_files import case_bytes, is_case, read_case
+from viscnb.workbench.case_report import build_report
 from viscnb.workbench.decision import Decision
 
 FORMAT_1 = Path(__file__).with_name("case_format_1.json")
@@ -178,3 +179,12 @@ def test_each_point_of_the_map_lies_inside_its_own_colour():
         )
         assert on_safe == point.safe
     assert "may still be above the viscosity limit of 350 cSt" in sentences.cheapest(decision)
+
+
+def test_a_report_warns_wherever_it_recommends_a_line_that_may_boil():
+    samples = dataset("example_oils").assign(gor_sm3_sm3=90)
+    settings = Settings(oil="Heavy crude", diluent="Diluent", diluent_pct=18, heat_per_kwh=0.05)
+    report = build_report(Decision(Case(samples, settings)))
+    places = [str(note).split(":")[0] for note in report.notes if "the oil may boil" in note]
+    assert {"At the largest safe flow", "At the map's cheapest point"} < set(places)
+    assert not any("least flow" in note for note in report.notes)

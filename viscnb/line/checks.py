@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from viscnb.analysis.blending.temperature_limits import UNCHECKED
-from viscnb.line.band import Extremes, PressureBand
+from viscnb.line.band import Extremes, PressureBand, fewest_hours, low_end
 from viscnb.line.pipeline import LineOil, Pipeline
 from viscnb.line.plausibility import UNSETTLED
 from viscnb.notes import Note, NoteText, minor, warning
@@ -28,9 +28,11 @@ _FIXES = {
     COOLING: "The oil needs a hotter inlet, more heaters, or insulation. Otherwise, keep shutdowns shorter.",
     OUTLET: "The oil arrives with too much pressure. Add a let-down station at the outlet, or raise its pressure.",
 }
-BOILING_UNCHECKED = minor(
-    UNCHECKED, "Boiling is unchecked: the line may boil the oil, and the oil's vapour pressure is not known."
-)
+_HEATERS_CANNOT_HELP = "It fails even at the inlet's temperature, so more heaters would not help. "
+_FIXES_AT_THE_INLET = {
+    POUR_MARGIN: "The oil needs a hotter inlet.",
+    COOLING: "The oil needs a hotter inlet, or insulation. Otherwise, keep shutdowns shorter.",
+}
 
 Verdicts = dict[str, Array]  # by check, the status of the line under each of some conditions
 
@@ -86,13 +88,23 @@ def _boiling(line: Pipeline, oil: LineOil, extremes: Extremes) -> Comparison:
     """The line fails on what is known of its oils, and passes only if it is also clear of what is assumed."""
     volatility, low_bar, hot_c = oil.volatility, extremes.low_bar, extremes.hot_c
     known_bar = volatility.boils_below_bar(volatility.least_rvp_kpa, hot_c)
-    # Without a vapour pressure, nothing shows that any pressure keeps an oil liquid above its own boiling point.
-    known_bar = np.where(np.maximum(hot_c, line.stored_c) >= volatility.boils_c, np.inf, known_bar)
     assumed_bar = volatility.boils_below_bar(volatility.most_rvp_kpa, hot_c)
     fails = np.asarray((low_bar < known_bar - _ROUNDING).any(axis=1))
     limit_bar = np.where(fails[:, None], known_bar, assumed_bar)
     is_known = not volatility.without_bubble_point
     return Comparison("pressure_bar", low_bar, limit_bar, is_known=is_known, is_limit_assumed=~fails)
+
+
+def warmth_in_hand(band: PressureBand) -> dict[str, Array]:
+    """By how much the oil passes each check on its temperature, at the points of the draws."""
+    line, oil, draws = band.line, band.oil, band.draws
+    cold_c = low_end(draws.temperature_c)
+    hours = fewest_hours(oil.hours_to_gel(draws.pipe, draws.streams, draws.temperature_c))
+    in_hand = {
+        POUR_MARGIN: cold_c - oil.limits.gels_c - line.pour_margin_k,
+        COOLING: np.minimum(hours - line.stop_h, 1e6),
+    }
+    return in_hand if line.min_c is None else in_hand | {COLDEST: cold_c - line.min_c}
 
 
 def verdicts(line: Pipeline, oil: LineOil, extremes: Extremes) -> Verdicts:
@@ -113,7 +125,7 @@ def failures(found: Verdicts, row: int) -> set[str]:
 
 def not_made(found: Verdicts, row: int, oil: LineOil) -> list[Note]:
     """Notes on the checks that could not be made under one condition."""
-    return oil.limits.gel_notes(np.inf) + ([BOILING_UNCHECKED] if found[BOILING][row] == UNCHECKED else [])
+    return oil.limits.gel_notes(np.inf) + ([oil.volatility.unchecked_note] if found[BOILING][row] == UNCHECKED else [])
 
 
 def title(name: str) -> str:
@@ -165,10 +177,13 @@ def _check(band: PressureBand, name: str, worst: Comparison, estimated: Comparis
     notes = [minor("fix", _FIXES[name])] if status == FAILS and name in _FIXES else []
     if name == HIGHEST and not band.settled:
         notes.append(UNSETTLED)
-    if name == BOILING and np.isinf(limit):
-        limit, notes = np.nan, [band.oil.volatility.boiling_point_note]
-    elif name == BOILING:
-        notes += band.oil.volatility.notes(band.worst_case.hot_c[0, point])
+    if name in _FIXES_AT_THE_INLET and status == FAILS and warmth_in_hand(band)[name][0] < 0:
+        notes = [minor("fix", _HEATERS_CANNOT_HELP + _FIXES_AT_THE_INLET[name])]
+    if name == HIGHEST and np.ptp(band.distance_km[[point, estimated.tightest]]) > band.line.length_km / 100:
+        wording = "The best estimate is highest at {distance_km}, which is not where the worst case is."
+        notes.append(minor("place", wording, distance_km=float(f"{band.distance_km[estimated.tightest]:.3g}")))
+    if name == BOILING:
+        notes += band.oil.volatility.notes(band.worst_case.hot_c[0, point], status == FAILS)
     lacking = band.oil.limits.without_pour_point
     if name in (POUR_MARGIN, COOLING) and status == UNCHECKED:
         value = estimate = np.nan

@@ -6,8 +6,9 @@ import numpy as np
 import pandas as pd
 
 from viscnb.analysis.blending.blend import Blend
+from viscnb.analysis.blending.temperature_limits import UNCHECKED
 from viscnb.line.band import DRIVERS
-from viscnb.line.checks import Check, run_checks
+from viscnb.line.checks import BOILING, Check, run_checks
 from viscnb.line.pipeline import LineOil, Pipeline
 from viscnb.line.placement import band_of
 from viscnb.line.profile import OVER_LIMIT, Finding, findings, profile_table, with_place
@@ -31,6 +32,10 @@ class Design:
         self._findings = findings(self.band, self.band.high_bar, self.band.settled, blend, shares)
         self._findings += self._thick_oil_at_pumps()
         self.check_list: list[Check] = run_checks(self.band)
+        boiling = next(check for check in self.check_list if check.name == BOILING)
+        if boiling.status == UNCHECKED:
+            at_risk = self.band.distance_km == boiling.distance_km
+            self._findings.insert(0, (at_risk, self.band.oil.volatility.unchecked_note))
 
     def _thick_oil_at_pumps(self) -> list[Finding]:
         """A warning at the pumps that would lose a large part of their efficiency to the oil's viscosity."""

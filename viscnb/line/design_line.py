@@ -93,9 +93,10 @@ def design_line(
         How far the oil must stay above its pour point [K].
     stations : None, "auto", or a table, file or list
         None gives one pump and one heater, at the inlet. "auto" places the fewest stations that pass the checks. Your
-        own table has `distance_km`, and may say true or false under `pump`, `heater` and `let_down`. A station with
-        none of them is a valve. If the table has no `pump` column, every station but a let-down has a pump; and
-        likewise a heater, if `min_c` is given.
+        own table has `distance_km`, and may say true or false under `pump`, `heater`, `let_down` and `valve`. A station
+        with none of them is a valve. Without a `pump` column, every station has a pump, unless the table has `let_down`
+        or `valve`. Without a `heater` column, heaters are assumed only if `min_c` is given. `notes` says what was
+        assumed.
     u_spread_pct : float
         The spread of U [%].
     ground_spread_k : float

@@ -13,7 +13,7 @@ from viscnb.line import checks
 from viscnb.line.band import PressureBand
 from viscnb.line.many_conditions import Conditions
 from viscnb.line.pipeline import LineOil, Pipeline
-from viscnb.notes import NoteText, minor, notes_table, warning
+from viscnb.notes import NoteText, as_notes, minor, notes_table, warning
 from viscnb.quantities import Array
 
 _VELOCITIES_M_S = np.geomspace(0.002, 10, 150)
@@ -25,7 +25,7 @@ _NEVER_REACHED = warning(
 )
 _COOLS = "the oil cools for longer, and "
 _WHY_NOT_SLOWER = {
-    checks.HIGHEST: "the pressure passes the limit again",
+    checks.HIGHEST: "the pressure exceeds the limit again",
     checks.COLDEST: _COOLS + "falls below its lowest allowed temperature",
     checks.POUR_MARGIN: _COOLS + "comes too near its pour point",
     checks.COOLING: _COOLS + "would reach its pour point too soon after a stop",
@@ -119,7 +119,7 @@ def flow_range(line: Pipeline, oil: LineOil, also_try: Sequence[float] = ()) -> 
     safe = _fastest_range(flows, worst, lambda flow: conditions.worst_case(0, flow), oil)
     largest, least, notes = zip(estimate, safe, strict=True)
     columns = {"case": ["estimate", "safe at the high end"], "flow_m3_h": largest, "least_flow_m3_h": least}
-    return notes_table(columns | {"notes": notes})
+    return notes_table(columns | {"notes": [NoteText(as_notes(text, *line.cautions(oil))) for text in notes]})
 
 
 def _fastest_range(

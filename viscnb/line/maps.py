@@ -179,12 +179,15 @@ def _points(line: Pipeline, oils: list[LineOil], temperatures_c: Array) -> dict[
     for name, status in worst.items():
         failed = warning(_FAILED, "It fails on: {check}.", check=checks.in_a_list([name]), name=name)
         notes.add(status == checks.FAILS, failed)
-    notes.add(worst[checks.BOILING] == UNCHECKED, checks.BOILING_UNCHECKED)
+    notes.add(worst[checks.BOILING] == UNCHECKED, oils[0].volatility.unchecked_note)
     for note in oils[0].limits.gel_notes(np.inf):
         notes.add(worst[checks.POUR_MARGIN] == UNCHECKED, note)
     velocity = np.full(len(inlet_c), line.flow_m3_h / 3600 / line.area_m2)
     for rows, note in implausible(np.full(len(inlet_c), np.nan), velocity, results["pressure_bar"]):
         notes.add(rows, note)
+    for number, oil in enumerate(oils):
+        for note in line.cautions(oil):
+            notes.add(blends == number, note)
     return results | {"feasible": checks.is_safe(estimated), "safe": checks.is_safe(worst), "notes": notes.column}
 
 

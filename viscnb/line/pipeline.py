@@ -16,7 +16,7 @@ from viscnb.line.level_pipe import check_roughness
 from viscnb.line.pressures import Pipe
 from viscnb.line.solver import HOTTEST_C, Curves, Solution, Streams, table_temperatures
 from viscnb.line.stations import END_TOLERANCE, Stations, as_stations
-from viscnb.notes import refusal
+from viscnb.notes import Note, refusal
 from viscnb.physics.density import density
 from viscnb.physics.heat import heat_capacity, hours_to_cool
 from viscnb.physics.peaks import peak_points
@@ -119,6 +119,10 @@ class Pipeline:
     def route(self) -> Array:
         """Two rows: the distances [km] and the heights [m]."""
         return np.zeros((2, 1)) if self.elevation is None else self.elevation.to_numpy().T
+
+    def cautions(self, oil: "LineOil") -> list[Note]:
+        """The notes that hold at any flow and any inlet temperature."""
+        return [*(self.stations or Stations()).notes, *oil.volatility.cautions(self.stored_c)]
 
     def pipe(self, segments: int = SEGMENTS, whole_route: bool = True) -> Pipe:
         """Evenly spaced points, the stations, and perhaps every point of the route."""

@@ -5,13 +5,13 @@ thin the oil, and pressure thickens it. Each plan is then checked exactly as a u
 """
 
 from dataclasses import replace
-from itertools import pairwise
+from itertools import pairwise, product
 
 import numpy as np
 
 from viscnb.errors import InputError
 from viscnb.line import checks
-from viscnb.line.band import PressureBand, fewest_hours, high_end, low_end
+from viscnb.line.band import PressureBand, high_end, low_end
 from viscnb.line.pipeline import LineOil, Pipeline
 from viscnb.line.spacing import Spacing, even_duties
 from viscnb.line.stations import MOST_STATIONS, Places, Stations
@@ -24,6 +24,9 @@ _MOST_PLANS = 12
 _RUNAWAY = 1.2  # times the limit
 _POINTS_PER_STRETCH = 500  # at which a station may stand
 _MOST_UNEVEN = 0.3  # how far a pump's duty may depart from an even share, so that it can stand with a heater
+_NEARBY_KM = 3.0  # a pump and a heater this close are tried on one site
+_SLIGHT_LET_DOWN = 0.05  # a share of the limit, below which a valve is tried instead
+_MOST_CHANGES = 8  # each one takes as long to check as a plan
 _NO_WAY = "No stations can serve this line: "
 
 
@@ -66,7 +69,45 @@ def band_of(line: Pipeline, oil: LineOil) -> PressureBand:
         runs_away = checked.high_bar.max() > _RUNAWAY * line.limit_bar
         band = PressureBand(checked.line, oil, (0, line.limit_bar)) if runs_away else checked
     # If no plan passed, the last one's checks say what is wrong with it.
-    return best[1] if best else checked
+    return _simplified(best[1]) if best else checked
+
+
+def _simplified(band: PressureBand) -> PressureBand:
+    """The plan keeps a margin, so a simpler line may pass too. Each change is kept if it alters no check's verdict."""
+
+    def statuses(one: PressureBand) -> list[str]:
+        return [status[0] for status in checks.verdicts(one.line, one.oil, one.worst_case).values()]
+
+    tried: set[tuple[str, float, float | None]] = set()
+    while len(tried) < _MOST_CHANGES and (changes := [one for one in _changes(band) if one not in tried]):
+        tried.add(changes[0])
+        kind, from_km, to_km = changes[0]
+        stations = band.line.stations or Stations()
+        places: dict = {kind: tuple(to_km if km == from_km else km for km in getattr(stations, kind))}
+        if to_km is None:  # the let-down station becomes a valve, if its site has nothing else
+            is_alone = from_km not in stations.pumps_km + stations.heaters_km
+            places = {kind: tuple(filter(None, places[kind])), "valves_km": stations.valves_km + (from_km,) * is_alone}
+        simpler = PressureBand(replace(band.line, stations=replace(stations, **places)), band.oil)
+        if statuses(simpler) == statuses(band):
+            band = simpler
+    return band
+
+
+def _changes(band: PressureBand) -> list[tuple[str, float, float | None]]:
+    """What is worth trying: a kind of equipment, where it stands, and where it would move to, or None to remove it."""
+    stations, let_downs = band.line.stations or Stations(), band.pipe.let_downs
+    is_slight = band.pressure_bar[let_downs - 1] - band.pressure_bar[let_downs] < _SLIGHT_LET_DOWN * band.line.limit_bar
+    changes: list = [
+        ("let_downs_km", km, None) for km in band.distance_km[let_downs[is_slight]] if km < band.line.length_km
+    ]
+    lone_heaters, lone_pumps = (
+        set(stations.heaters_km) - set(stations.pumps_km),
+        set(stations.pumps_km) - set(stations.heaters_km),
+    )
+    for gap_km, heater, pump in sorted((abs(a - b), a, b) for a, b in product(lone_heaters, lone_pumps)):
+        if gap_km < _NEARBY_KM:
+            changes += [("heaters_km", heater, pump), ("pumps_km", pump, heater)]
+    return changes
 
 
 def _checked(line: Pipeline, oil: LineOil, stations: Stations) -> tuple[PressureBand, checks.Verdicts]:
@@ -100,7 +141,7 @@ def _heater_reach_km(band: PressureBand) -> tuple[float, list[str]]:
     A check on the pour point that no heaters can meet is left to fail, so that the user still gets a design to look at.
     """
     line = band.line
-    reaches_km = {name: _warm_for_km(band, name) for name in _warmth_in_hand(band)}
+    reaches_km = {name: _warm_for_km(band, name) for name in checks.warmth_in_hand(band)}
     shortest_km = line.length_km / MOST_STATIONS
     if reaches_km.get(checks.COLDEST, np.inf) < shortest_km:
         fix = "Heat it more, insulate the line, or allow a lower temperature."
@@ -109,21 +150,9 @@ def _heater_reach_km(band: PressureBand) -> tuple[float, list[str]]:
     return min([*can_be_met.values(), 10 * line.length_km]), list(can_be_met)
 
 
-def _warmth_in_hand(band: PressureBand) -> dict[str, Array]:
-    """By how much the oil passes each check on its temperature, at the points of the draws."""
-    line, oil, draws = band.line, band.oil, band.draws
-    cold_c = low_end(draws.temperature_c)
-    hours = fewest_hours(oil.hours_to_gel(draws.pipe, draws.streams, draws.temperature_c))
-    in_hand = {
-        checks.POUR_MARGIN: cold_c - oil.limits.gels_c - line.pour_margin_k,
-        checks.COOLING: np.minimum(hours - line.stop_h, 1e6),
-    }
-    return in_hand if line.min_c is None else in_hand | {checks.COLDEST: cold_c - line.min_c}
-
-
 def _warm_for_km(band: PressureBand, check: str) -> float:
     """How far from the inlet the oil still passes a check on its temperature."""
-    in_hand, distance_km = _warmth_in_hand(band)[check], band.draws.pipe.distance_km
+    in_hand, distance_km = checks.warmth_in_hand(band)[check], band.draws.pipe.distance_km
     first = int(np.argmax(in_hand < -1e-9))
     if first == 0:
         return 0 if in_hand[0] < -1e-9 else np.inf

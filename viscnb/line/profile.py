@@ -171,7 +171,7 @@ def _only(band: PressureBand, point: Any) -> Array:
 
 
 def _of_inputs(band: PressureBand) -> list[Finding]:
-    line, pour_c, notes = band.line, band.oil.limits.gels_c, []
+    line, pour_c, notes = band.line, band.oil.limits.gels_c, band.line.cautions(band.oil)
     for name, usual_c in _USUAL_UP_TO_C.items():
         given_c = getattr(line, name)
         if given_c is not None and given_c > usual_c:

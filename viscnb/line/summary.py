@@ -7,7 +7,7 @@ import pandas as pd
 
 from viscnb.analysis.blending.temperature_limits import UNCHECKED
 from viscnb.line.charts import DRIVER_WORDS, gradient_chart
-from viscnb.line.checks import FAILS, PASSES, Check, in_a_list, title
+from viscnb.line.checks import BOILING, FAILS, PASSES, Check, in_a_list, title
 from viscnb.line.design import Design
 from viscnb.notes import NoteText, in_words, notes_table, warning
 from viscnb.plots import figure
@@ -74,7 +74,13 @@ def verdict(design: Design, units: Units) -> str:
         names = [check.name for check in others if check.status == status]
         if names:
             sentences.append(f"{lead}: {in_a_list(names)}.")
+    if _may_boil(design):
+        sentences.append("The oil may boil in this line.")
     return " ".join(sentences)
+
+
+def _may_boil(design: Design) -> bool:
+    return any(check.name == BOILING and check.status == UNCHECKED for check in design.check_list)
 
 
 def headline(design: Design) -> str:
@@ -85,7 +91,7 @@ def headline(design: Design) -> str:
     if failed:
         return html.notes([warning("check", "The line is not safe. It fails on: {checks}.", checks=failed)])
     verdict = f"No check fails, but these could not be made: {unchecked}." if unchecked else "Every check passes."
-    return html.notes([verdict])
+    return html.notes([warning("check", f"The oil may boil in this line. {verdict}") if _may_boil(design) else verdict])
 
 
 def duties(design: Design, units: Units) -> str:
@@ -129,7 +135,7 @@ def _value(check: Check, value: float, units: Units) -> str:
     if np.isnan(value):
         return "–"
     if np.isinf(value):
-        return "never"
+        return "does not gel"
     digits = 3
     # A value that fails must not look equal to its limit.
     while check.status == FAILS and digits < 6 and _look_alike(check, units, digits):

@@ -24,6 +24,16 @@ def true_vapour_pressure(rvp_kpa: float, temperature_c: Any) -> Array:
     return np.exp(12.82 - 0.9672 * ln_rvp - (7261 - 1216 * ln_rvp) / rankine(temperature_c)) / PSI_PER_BAR
 
 
+def rvp_from_boiling_point(boils_c: Array) -> Array:
+    """The Reid vapour pressure [kPa] at which `true_vapour_pressure` reaches one atmosphere at `boils_c`.
+
+    It is next to nothing for an oil that boils at 300 °C, and the formula breaks down not far above that.
+    """
+    boils_r = rankine(np.minimum(boils_c, 300))
+    ln_rvp = (np.log(ATMOSPHERE_BAR * PSI_PER_BAR) - 12.82 + 7261 / boils_r) / (1216 / boils_r - 0.9672)
+    return 100 * np.exp(ln_rvp) / PSI_PER_BAR
+
+
 def blend_rvp(rvp_kpa: Array, by_volume: Array) -> float:
     """The Reid vapour pressure of a blend, by Chevron's index: RVP^1.25 adds up by volume."""
     return float((by_volume @ rvp_kpa**1.25) ** 0.8)

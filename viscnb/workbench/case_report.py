@@ -129,9 +129,12 @@ def _add_line(report: Report, decision: Decision) -> None:
     report.checks_html = summary.checks_html(design, units)
     answer = [sentences.line_answer(decision), summary.duties(design, units), sentences.largest_flow(decision)]
     report.answers.append(" ".join(answer))
-    # The blend's own notes have said whether to measure it, and the line's whether gelling is unchecked.
+    # The blend's own notes have said whether to measure it.
     report.notes += [note for note in sentences.line_notes(decision) if note.kind != WORTH_MEASURING]
-    report.notes += [note for note in as_notes(*decision.largest_flow["notes"]) if note.kind != UNCHECKED]
+    # The answer has given the other notes on the safe flows.
+    said = {UNCHECKED, "least flow", *(note.kind for note in design.notes)}
+    report.notes += [note for note in as_notes(*decision.largest_flow["notes"]) if note.kind not in said]
+    report.notes += sentences.boiling_at_largest_flow(decision)
 
     along = ["temperature_c", "viscosity_cst"] + ([] if decision.case.elevation is None else ["elevation_m"])
     cooling = [charts.along_chart(column, design, units) for column in along]
@@ -167,6 +170,7 @@ def _add_line(report: Report, decision: Decision) -> None:
 def _add_map(report: Report, decision: Decision) -> None:
     if decision.map["cheapest"].any():
         report.answers.append(sentences.cheapest(decision))
+        report.notes += sentences.boiling_at_cheapest(decision)
     caption = f"Diluent against heat, at this flow. {sentences.cheapest(decision)}"
     report.figures.append(Figure("map", caption, [case_charts.map_chart(decision)]))
     report.tables["map"] = decision.map

@@ -7,9 +7,10 @@ import numpy as np
 import pandas as pd
 
 from viscnb.analysis.advice import NOTHING
+from viscnb.analysis.blending.temperature_limits import UNCHECKED
 from viscnb.analysis.blending.thinning import HEATING_RANGE_C
 from viscnb.line import maps, summary
-from viscnb.notes import Note, as_notes, in_words, minor, refusal, warning
+from viscnb.notes import Note, as_notes, in_words, is_serious, minor, refusal, warning
 from viscnb.units import Units, number
 from viscnb.workbench.decision import EXAMPLE, Decision
 
@@ -184,6 +185,20 @@ def oil_notes(decision: Decision) -> list[Note]:
 
 def blend_notes(decision: Decision) -> list[Note]:
     return as_notes(decision.blend["notes"].iloc[0]) + _invented(decision)
+
+
+def boiling_at_largest_flow(decision: Decision) -> list[Note]:
+    return _may_boil("At the largest safe flow", decision.largest_flow["notes"][1:])
+
+
+def boiling_at_cheapest(decision: Decision) -> list[Note]:
+    return _may_boil("At the map's cheapest point", decision.map["notes"][decision.map["cheapest"]])
+
+
+def _may_boil(where: str, notes: pd.Series) -> list[Note]:
+    """The design's own warnings do not cover another flow or temperature that is recommended."""
+    found = [note for note in as_notes(*notes) if note.kind == UNCHECKED and is_serious(note)]
+    return [warning(UNCHECKED, where + ": {note}", note=note) for note in found]
 
 
 def line_notes(decision: Decision) -> list[Note]:

@@ -121,7 +121,8 @@ class Blend:
             if not with_notes:
                 return self.at(temperature_c, with_notes=True)  # for the reason
             first = int(missing.argmax())
-            wording = "{oil} has no kinematic viscosity to blend. {reason}"
+            fault = "has no kinematic viscosity to blend" if self._oils.usable[self._oil[first]] else "cannot be used"
+            wording = "{oil} " + fault + ". {reason}"
             raise refusal(wording, oil=repr(self.names[first]), reason=notes[0, first])
         unknown = np.full(len(self.names), np.nan)
         return Components(self.names, temperature_c, viscosity, self.properties, self.fraction, unknown, notes)
@@ -160,7 +161,7 @@ class Blend:
     def volatility(self, shares: Array) -> Volatility:
         """What is known of one blend's vapour pressure."""
         gas = {name: getattr(self._oils.gas, name)[self._oil] for name in ("bubble_point_bar", "gor_sm3_sm3")}
-        return Volatility.of(self.names, self.properties | gas, self.fractions(shares, "volume")[0])
+        return Volatility.of(self.names, self.properties | gas, self.fractions(shares, "volume")[0], self.fraction)
 
     def method(self, shares: Array) -> str:
         if (shares > 0).sum() == 1:

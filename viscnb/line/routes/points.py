@@ -74,7 +74,10 @@ def _fixes(name: str, points: pd.DataFrame) -> pd.DataFrame:
     degrees = points[["latitude", "longitude"]].dropna()
     nowhere = (abs(degrees) > [90, 360]).any(axis=1)
     if nowhere.any():
-        raise InputError(f"{name}, {places(degrees, nowhere)}: not on Earth. Are latitude and longitude swapped?")
+        fix = "Are latitude and longitude swapped?"
+        if abs(degrees).max(axis=None) > 360:
+            fix = "These look like map coordinates, such as UTM. Export the route in degrees (WGS 84, EPSG:4326)."
+        raise InputError(f"{name}, {places(degrees, nowhere)}: not on Earth. {fix}")
     if not points["elevation_m"].any():
         raise InputError(
             f"{name} has no heights: they are all zero or absent, as in a line drawn on a map. "

@@ -2,6 +2,7 @@
 
 import warnings
 from collections.abc import Callable
+from dataclasses import replace
 from functools import partial
 from typing import Any
 
@@ -156,7 +157,7 @@ def _profile(draw: Callable[[Design, Units], Chart], decision: Decision) -> View
         columns = ["distance_km", "temperature_c", "viscosity_cst", "reynolds", "regime", "pressure_bar"]
         some_rows = np.searchsorted(design.band.distance_km, np.linspace(0, design.line.length_km, 5) * (1 - 1e-9))
         table = pd.DataFrame({name: design.profile[name].to_numpy()[some_rows] for name in columns})
-    text = f"{sentences.blend_name(decision)}. {summary.duties(design, units)}"
+    text = f"Oil in the line: {sentences.blend_name(decision)}. {summary.duties(design, units)}"
     return _view(decision, draw(design, units), text, table, summary.assumptions(design, units))
 
 
@@ -167,7 +168,8 @@ def _drivers(decision: Decision) -> View:
 
 
 def _largest_flow(decision: Decision) -> View:
-    return _view(decision, case_charts.flow_chart(decision), sentences.largest_flow(decision), decision.largest_flow)
+    view = _view(decision, case_charts.flow_chart(decision), sentences.largest_flow(decision), decision.largest_flow)
+    return replace(view, notes=[*sentences.boiling_at_largest_flow(decision), *view.notes])
 
 
 def _map(decision: Decision) -> View:
@@ -175,4 +177,5 @@ def _map(decision: Decision) -> View:
         "The map shows this line at this flow, with other shares of diluent and inlet temperatures. "
         "Each cell has the colour of its worst corner. Click on the map to use that share and temperature."
     )
-    return _view(decision, case_charts.map_chart(decision), sentences.cheapest(decision), more=more)
+    view = _view(decision, case_charts.map_chart(decision), sentences.cheapest(decision), more=more)
+    return replace(view, notes=[*sentences.boiling_at_cheapest(decision), *view.notes])
