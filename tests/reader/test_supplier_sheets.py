@@ -91,6 +91,9 @@ LISTS = {
     "a house method": [("Test", "Method", "Typical"), ("KV40, cSt", "PLV-12", "46"), ("KV100, cSt", "In house", "6.8")],
     "a wrapped method": [("Viscosity, D-", "46"), "445 cSt @ 40°C", ("Viscosity, D-", "6.8"), "445 cSt @ 100°C"],
     "a row for each product": [("Product", "KV40, cSt", "KV100, cSt", "VI"), ("Plover", "46", "6.8", "102")],
+    "dashes": [("Viscosity - 40°C, cSt", "46"), ("Viscosity - 100°C, cSt", "6.8")],
+    "a tolerance": [("KV40, cSt", "46 ± 10 %"), ("KV100, cSt", "6,8±0,3")],
+    "a method with a space": [("KV40, cSt", "DIN 51 562-1", "46"), ("KV100, cSt", "DIN 51 562", "6.8")],
     "no unit": [("Viscosity @ 40°C", "46"), ("Viscosity @ 100°C", "6.8")],
     "prose on both sides": [
         ("Keeps pumps clean", "KV40, cSt", "46", "Meets 4 standards"),

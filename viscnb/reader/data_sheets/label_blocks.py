@@ -16,11 +16,13 @@ from math import inf
 from viscnb.reader.data_sheets.phrases import NEXT_LINE, Phrase
 from viscnb.reader.formats.pdf.unruled import is_plain_number
 from viscnb.reader.formats.pdf.words import Text, by_line, overlap
+from viscnb.reader.grid import limit
 from viscnb.reader.headings import COLD_OR_HIGH_SHEAR, Glossary, interpret, subject_of
 from viscnb.reader.numbers import is_placeholder
 
 PROPERTIES = ("viscosity", "viscosity_index", "pour_point_c", "density", "sg", "api", "gravity", "rvp_kpa")
 LONGEST_NAME = 3  # words
+_MOST_LABELS = 300  # on one page
 # Distances down the page, in units of the type's size.
 _SAME_ROW, _FURTHEST_LINE = 0.75, 3.2
 
@@ -31,6 +33,7 @@ class Block:
 
     label: list[Phrase]  # its lines
     lines: list[list[Phrase]]  # the same, with what stands on their right
+    title: Phrase | None  # the nearest one above it
     subject: str  # what the label is about if not the product itself, such as its base oil
 
     @property
@@ -45,15 +48,27 @@ def mentions_a_property(phrase: Phrase) -> bool:
     return heading.role in PROPERTIES or bool(heading.describes or re.search("vis[ck]o|shear", phrase.words))
 
 
-def label_blocks(phrases: Sequence[Phrase], glossary: Glossary) -> Iterator[Block]:
-    """The blocks of one page, whose phrases are in reading order."""
+def label_blocks(lines: list[list[Phrase]], glossary: Glossary) -> Iterator[Block]:
+    """The blocks of one page."""
+    phrases = [phrase for line in lines for phrase in line]
+    firsts = [phrase for phrase in phrases if mentions_a_property(phrase) or glossary.has_choice_for(phrase.box.text)]
+    limit("A page of the PDF", len(firsts), _MOST_LABELS, "labels")
     taken: set[Phrase] = set()
-    for phrase in phrases:
-        if phrase not in taken and (mentions_a_property(phrase) or glossary.has_choice_for(phrase.box.text)):
-            label = _label_lines(phrase, phrases)
-            block = Block(label, _lines_beside(label, phrases), _subject(label, phrases))
-            taken.update(*block.lines)
-            yield block
+    for first in (phrase for phrase in firsts if phrase not in taken):
+        label = _label_lines(first, phrases)
+        # A title has nothing on its right, unlike 'Base oil' beside 'Mineral'.
+        over = [line[-1] for line in lines if overlap(line[-1].box, first.box) and line[-1].box.y < first.box.top]
+        title = next((phrase for phrase in reversed(over) if phrase.other_words), None)
+        on_the_left = next((phrase for phrase in reversed(phrases) if _is_left_of(phrase.box, first.box)), None)
+        block = Block(label, _lines_beside(label, phrases), title, _subject(label, on_the_left, title))
+        taken.update(*block.lines)
+        yield block
+
+
+def is_one_list(lines: list[list[Phrase]]) -> bool:
+    """Whether a page's properties stand together, with no title among them that might name another oil."""
+    blocks = [block for block in label_blocks(lines, Glossary()) if len(block.name) <= LONGEST_NAME]
+    return len({block.title for block in blocks if any(one.numbers for line in block.lines for one in line)}) == 1
 
 
 def _label_lines(first: Phrase, phrases: Sequence[Phrase]) -> list[Phrase]:
@@ -70,13 +85,16 @@ def _label_lines(first: Phrase, phrases: Sequence[Phrase]) -> list[Phrase]:
 
 
 def _adds_no_name(label: list[Phrase], phrase: Phrase) -> bool:
-    """A unit of another property, such as 'Pounds per gallon', is a name. A bare value shows a column's heading."""
-    first, role = label[0], interpret(phrase.without_numbers).role
-    has_temperature = any(line.numbers for line in label)
-    is_other = role in PROPERTIES and role != interpret(first.without_numbers).role and not _subject([first], [])
-    is_bare = is_plain_number(phrase.box.text) and not phrase.without_numbers.strip() and bool(phrase.numbers)
-    is_other |= role == "viscosity" and not (phrase.units or phrase.numbers) and has_temperature  # 'Kinematic'
-    return not (phrase.other_words or is_other or is_bare or is_placeholder(phrase.box.text))
+    """Whether a line under a label holds only a temperature, a unit or a method of the same property."""
+    role, own_role = (interpret(one.without_numbers).role for one in (phrase, label[0]))
+    if phrase.other_words or is_placeholder(phrase.box.text):
+        return False
+    if role in PROPERTIES and role != own_role:
+        return bool(_subject(label))  # 'Pounds per gallon' is a new label, but 'cSt' under 'Shear stability' is not
+    if role == "viscosity" and not (phrase.units or phrase.numbers):
+        return not any(line.numbers for line in label)  # 'Kinematic' may begin the next label
+    # A bare value shows that the label heads a column.
+    return not (is_plain_number(phrase.box.text) and phrase.numbers and not phrase.without_numbers.strip())
 
 
 def _wraps(label: list[Phrase], phrase: Phrase) -> bool:
@@ -121,30 +139,15 @@ def _has_a_viscosity(phrase: Phrase) -> bool:
     return any(number.unit and number.unit.measures == "kinematic" for number in phrase.numbers)
 
 
-def _title_over(first: Text, phrases: Sequence[Phrase]) -> Phrase | None:
-    """The nearest words over a label that have nothing on their right, unlike 'Base oil' beside 'Mineral'."""
-    above = [other for other in phrases if other.other_words and overlap(other.box, first) and other.box.y < first.top]
-    return next((one for one in reversed(above) if not any(_is_left_of(one.box, rest.box) for rest in phrases)), None)
-
-
-def _subject(label: list[Phrase], phrases: Sequence[Phrase]) -> str:
+def _subject(label: list[Phrase], *nearby: Phrase | None) -> str:
     """Words such as 'Base oil' may stand in the label, on its left, or in the title over it."""
-    first = label[0].box
-    on_the_left = [other for other in phrases if _is_left_of(other.box, first)]
     subjects = [subject_of(" ".join(line.box.text for line in label if line.other_words))]
-    for head in filter(None, [*on_the_left[-1:], _title_over(first, phrases)]):
+    for phrase in filter(None, nearby):
         # A title such as 'CCS viscosity' heads only its own lines, and 'Base oil: mineral' heads none.
-        is_a_label = interpret(head.words).describes or ":" in head.box.text.rstrip(":")
-        if len(head.other_words) <= LONGEST_NAME + 1 and not is_a_label:
-            subjects.append(subject_of(head.box.text).replace(COLD_OR_HIGH_SHEAR, ""))
+        is_a_label = interpret(phrase.words).describes or ":" in phrase.box.text.rstrip(":")
+        if len(phrase.other_words) <= LONGEST_NAME + 1 and not is_a_label:
+            subjects.append(subject_of(phrase.box.text).replace(COLD_OR_HIGH_SHEAR, ""))
     return next(filter(None, subjects), "")
-
-
-def is_one_list(phrases: Sequence[Phrase]) -> bool:
-    """Whether a page's properties stand together, with no title among them that might name another oil."""
-    blocks = [block for block in label_blocks(phrases, Glossary()) if len(block.name) <= LONGEST_NAME]
-    firsts = [block.label[0].box for block in blocks if any(phrase.numbers for line in block.lines for phrase in line)]
-    return len({_title_over(first, phrases) for first in firsts}) == 1
 
 
 def _is_left_of(first: Text, second: Text) -> bool:

@@ -12,7 +12,7 @@ _STANDARD = r"astm|iso|din|en|ip|is|bs|gost|jis|nf|uop|ftm|cec|gb/t|asme|une|afn
 _METHOD = re.compile(
     rf"\b(({_STANDARD})\b[ .:-]*)+([a-z][ .:-]*)?(?<! -)\d+[a-z]?\b([-/:]\d+\b)*(?![.,]\d| - \d)"  # DIN 51562-1
     r"|\b(astm)? ?d[ .-]{0,2}\d{2,5}[a-z]?(-\d\d[a-z]?)?\b(?![.,/]\d)"  # D 445
-    rf"|\bp ?: ?\d+|\b({_STANDARD})\b( d\b)?|\bd-?$"  # P:25, or a name whose number is on the next line
+    rf"|\b(p ?:|part) ?\d+|\b({_STANDARD})\b( d\b)?|\bd-?$"  # P:25, or a name whose number is on the next line
 )
 METHOD_HEADING = re.compile(r"\W*((test|astm) )*(m[eé]th?od\w*|astm\W*d?|norm\w?|standard)( astm\W*d?)?\W*", re.I)
 _UNFINISHED_METHOD = re.compile(r"\b(ASTM|D|DIN|IP|EN ISO)[ .-]*$")
@@ -22,22 +22,21 @@ _BROKEN_NUMBERS = [
     (re.compile(r"(@|\bat) ?-?\d+$"), re.compile(r"[°º] ?[CF]\b")),
 ]
 NEXT_LINE = 2  # in units of the type's size
+SAYBOLT_TOO = re.compile(r"(?<=\d)( ?°? ?c)\W*[(/] ?s[us]{2}\b.*")  # as in 'cSt @ 40 °C (SUS @ 100 °F)'
+_TOLERANCE = re.compile(r"(\d+(?:[.,]\d\d?)?) ?(?:±|\+ ?/ ?-) ?(\d+(?:[.,]\d+)?)( ?%)?")
 # Each pair is a pattern and what replaces it, so that what remains can be read by a few rules.
 _SIMPLER = [
-    (re.compile(pattern), replacement)
-    for pattern, replacement in (
-        (r"(?<=\d) ?\.{2,3} ?(?=\d)", "-"),  # 28...35
-        (r"\.{2,}", lambda dots: " " * len(dots[0])),  # dots that lead the eye to a value
-        (r"(?<=\d) (?=\.\d)", ""),  # 0 .88
-        (r"(?<=m) ([23])\b(?![.,]\d)", r"\1"),  # mm 2/s
-        (r"[(\[]? ?\b\w+ ?= ?1(\.0+)?\b ?[)\]]?", " "),  # (water = 1)
-        (r"(?<=\d) ?(cst|mm2/s) ?(-|to) ?(?=\d)", "-"),  # 41 cSt - 50 cSt
-        (r"(?<=\d)( ?°? ?c)\W*[(/] ?s[us]{2}\b.*", r"\1 also"),  # cSt @ 40 °C (SUS @ 100 °F)
-        (r"\bk\. ?v\b\.?", "kv"),
-        (r"\bkv ?(40|100)\b(?! ?°? ?[cf]\b)", r"kv \1 °c"),
-        (r"(pour\b\D*)\bmax\w*", r"\1"),  # the highest that a pour point may be is the one to design for
-        (r"^(\d\d?) (\d{3})\b(?! \d)", r"\1\2"),  # 1 650
-    )
+    (r"(?<=\d) ?\.{2,3} ?(?=\d)", "-"),  # 28...35
+    (r"\.(?=\.)|(?<=\.)\.", " "),  # dots that lead the eye to a value
+    (r"(?<=\d) (?=\.\d)", ""),  # 0 .88
+    (r"(?<=m) ([23])\b(?![.,]\d)", r"\1"),  # mm 2/s
+    (r"[(\[]? ?\b\w+ ?= ?1(\.0+)?\b ?[)\]]?", " "),  # (water = 1)
+    (r"(?<=\d) ?(cst|mm2/s) ?(-|to) ?(?=\d)", "-"),  # 41 cSt - 50 cSt
+    (SAYBOLT_TOO.pattern, r"\1"),
+    (r"\bk\. ?v\b\.?", "kv"),
+    (r"\bkv ?(40|100)\b(?! ?°? ?[cf]\b)", r"kv \1 °c"),
+    (r"(pour\b\D*)\bmax\w*", r"\1"),  # the highest that a pour point may be is the one to design for
+    (r"(^|din )(\d\d?) (\d{3})\b(?! \d)", r"\1\2\3"),  # 1 650, or DIN 51 562
 ]
 _DIGITS = r"(?:\d+(?:[.,]\d+)*|(?<!\w)\.\d+)"
 _NUMBER = re.compile(
@@ -52,7 +51,7 @@ _NO_SCALE = Unit("°", "temperature", "")  # for the 40 in "46 cSt @ 40"
 _FILLER = re.compile(
     r"[kc]in|[kc]in[eé]m[aá]t\w*|dyn|d[iy]n[aá]mi\w+|absolute|t[yií]p\w*|appro\w*|aprox\w*|about|ca|nominal|average|avg"
     r"|estim\w*|calc\w*|target|measured|values?|results?|test|m[eé]th?od\w*|temp\w*|deg|astm|us|saybolt|relative"
-    r"|at|a|à|bei|op|in|de|d|du|of|per|to|also"
+    r"|at|a|à|bei|op|in|de|d|du|of|per|to"
 )
 
 
@@ -144,29 +143,43 @@ def split(box: Text, before: str = "") -> Phrase:
     >>> [number.with_unit for number in phrase.numbers], phrase.other_words
     (['46 cSt', '40 °C'], ())
     """
-    text = (
-        ""
-        if is_placeholder(box.text.strip(": "))
-        else normalise(f"{before} {box.text}" if _WHOLE_NUMBER.match(box.text) else box.text)
-    )
-    for pattern, replacement in _SIMPLER:
-        text = pattern.sub(replacement, text)
-    text = _METHOD.sub(lambda method: " " * len(method[0]), text)
+    text = _simplified(f"{before} {box.text}" if _WHOLE_NUMBER.match(box.text) else box.text)
     matches = [match for match in _NUMBER.finditer(text) if not _is_basis(match, text)]
     numbers: list[Number] = []
     words = joint = text[: matches[0].start()] if matches else text
     for match, end in zip(matches, [*(match.start() for match in matches[1:]), len(text)], strict=False):
         unit, rest = _leading_unit(text[match.end() : end])
-        written = match["basis"] or match["lost"] or " … ".join(filter(None, [match["low"], match["high"]]))
+        written = _as_written(match)
         if unit is None and re.search(r"(@|\bat) ?$", joint):
             unit, written = (None, f"@ {written}") if match["high"] else (_NO_SCALE, written)
-        limit = match["before"] or match["after"] or ""
-        sign = limit and ("<" if re.search("<|≤|max", limit) else ">")
-        place = replace(replace(box, text=text).part(*match.span()), text=sign + re.sub(r"^([-+]) ", r"\1", written))
-        numbers[-1:] = _added(numbers[-1:], Number(place, unit), joint)
+        place = replace(box, text=text).part(*match.span())
+        numbers[-1:] = _added(numbers[-1:], Number(replace(place, text=written), unit), joint)
         words, joint = f"{words} {rest}", rest
     names = re.findall(r"[^\W\d_]+", take_units(words)[1])
     return Phrase(box, words, tuple(numbers), tuple(name for name in names if not _FILLER.fullmatch(name)))
+
+
+def _simplified(text: str) -> str:
+    """A text in lower case, with one spelling of ranges, and with spaces in place of its test methods."""
+    text = "" if is_placeholder(text.strip(": ")) else _TOLERANCE.sub(_as_a_range, normalise(text))
+    for pattern, replacement in _SIMPLER:
+        text = re.sub(pattern, replacement, text)
+    return _METHOD.sub(lambda method: " " * len(method[0]), text)
+
+
+def _as_a_range(tolerance: re.Match[str]) -> str:
+    middle, spread = (float(number.replace(",", ".")) for number in tolerance.group(1, 2))
+    if tolerance[3]:
+        spread *= middle / 100
+    is_signed = tolerance.string[: tolerance.start()].endswith("-")
+    return tolerance[1] if is_signed else f"{middle - spread:.4f}-{middle + spread:.4f}"
+
+
+def _as_written(match: re.Match[str]) -> str:
+    """A number in the form that a sheet's cell would have, such as '>20.5' or '28 … 35'."""
+    limit = match["before"] or match["after"]
+    bound = "" if not limit else "<" if re.search("<|≤|max", limit) else ">"
+    return match["basis"] or match["lost"] or bound + " … ".join(filter(None, match.group("low", "high")))
 
 
 def _is_basis(match: re.Match[str], text: str) -> bool:

@@ -47,10 +47,9 @@ def read_products(
     oils: list[_Oil] = []
     last: GradeTable | None = None
     for number, lines in pages.items():
-        phrases = [phrase for line in split_page(lines) for phrase in line]
-        blocks = label_blocks(phrases, glossary)
+        blocks = label_blocks(split_page(lines), glossary)
         stated = [line for block in blocks for line in property_lines(block, number, glossary, is_safety_sheet)]
-        for table in tables_of(_usable(stated, report), [phrase.box for phrase in phrases]):
+        for table in tables_of(_usable(stated, report), [box for line in lines for box in line]):
             if not (last and _continues(table, last) and names[number] == names[last.lines[0].page]):
                 if _lacks_names(table):
                     report += [

@@ -6,10 +6,10 @@ from dataclasses import dataclass, replace
 from itertools import combinations, pairwise
 
 from viscnb.reader.data_sheets.label_blocks import LONGEST_NAME, PROPERTIES, Block
-from viscnb.reader.data_sheets.phrases import Number, Phrase
+from viscnb.reader.data_sheets.phrases import SAYBOLT_TOO, Number, Phrase
 from viscnb.reader.formats.pdf.words import Text, overlap
 from viscnb.reader.headings import Glossary, Heading, interpret
-from viscnb.reader.unit_names import Unit
+from viscnb.reader.unit_names import Unit, normalise
 
 _NAMES = {
     "viscosity": "Viscosity",
@@ -67,7 +67,7 @@ def property_lines(block: Block, page: int, glossary: Glossary, any_language: bo
     role = _role(block, glossary, any_language)
     if role is None:
         return
-    has_saybolt_too = any("also" in line.words for line in block.label)
+    has_saybolt_too = any(SAYBOLT_TOO.search(normalise(line.box.text)) for line in block.label)
     for row in _rows(block, role):
         for unit in dict.fromkeys(value.unit for value in row.values):
             values = [value for value in row.values if value.unit == unit]
@@ -104,7 +104,7 @@ def _rows(block: Block, role: str) -> list[_Row]:
     beside: list[_Row] = []  # rows whose temperature is among the label's words, and so may be on another line
     temperatures: list[tuple[int, Number]] = []
     for position, line in enumerate(block.lines):
-        numbers = _without_method([number for phrase in line for number in phrase.numbers], role)
+        numbers = _without_method([_with_sign(number, role) for phrase in line for number in phrase.numbers], role)
         stated = [number for number in numbers if number.is_temperature and role != "pour_point_c"]
         values = [number for number in numbers if number not in stated]
         if len({number.celsius for number in stated}) > 1:
@@ -125,6 +125,12 @@ def _rows(block: Block, role: str) -> list[_Row]:
             if len(temperatures) == 1 and _stated_units(block.lines[row.line]):
                 row.temperature = temperatures[0][1]  # one test in several units
     return rows + beside
+
+
+def _with_sign(number: Number, role: str) -> Number:
+    """A dash and a space make a pour point negative. Elsewhere they only part a label, as in 'Viscosity - 40 °C'."""
+    text = number.text.replace("- ", "-" if role == "pour_point_c" else "")
+    return replace(number, box=replace(number.box, text=text))
 
 
 def _without_method(numbers: list[Number], role: str) -> list[Number]:

@@ -111,20 +111,26 @@ def useful_lines(pages: dict[int, list[Line]]) -> list[Quote]:
     quotes = []
     for number, lines in pages.items():
         label: Phrase | None = None
-        for phrases in split_page(lines):
-            named = list(dropwhile(lambda phrase: not _is_a_label(phrase), phrases))
-            goes_on = label and not phrases[0].other_words and any(phrase.numbers for phrase in phrases)
-            label = named[0] if named else label if goes_on else None
-            if label:
-                shown = named or phrases
-                heading = interpret(label.without_numbers)
-                is_viscosity = heading.role == "viscosity" or (heading.describes and "visco" in heading.words)
-                is_short = len(label.other_words) <= _LONGEST_LABEL
-                values = [
-                    n for phrase in shown for n in phrase.numbers if not n.is_temperature and (n.unit or is_short)
-                ]
-                quotes.append(Quote(number, " | ".join(p.box.text for p in shown), bool(is_viscosity and values)))
+        for line in split_page(lines):
+            shown = list(dropwhile(lambda phrase: not _is_a_label(phrase), line))
+            if shown:
+                label = shown[0]
+            elif label and not line[0].other_words and any(phrase.numbers for phrase in line):
+                shown = line  # such as '@ 100 °C', under the label
+            else:
+                label = None
+                continue
+            text = " | ".join(phrase.box.text for phrase in shown)
+            quotes.append(Quote(number, text, _states_a_viscosity(label, shown)))
     return quotes[:_MOST_QUOTED]
+
+
+def _states_a_viscosity(label: Phrase, line: list[Phrase]) -> bool:
+    """In a sentence, only a number with a unit counts."""
+    heading = interpret(label.without_numbers)
+    is_viscosity = heading.role == "viscosity" or (bool(heading.describes) and "visco" in heading.words)
+    values = [number for phrase in line for number in phrase.numbers if not number.is_temperature]
+    return is_viscosity and any(value.unit or len(label.other_words) <= _LONGEST_LABEL for value in values)
 
 
 def _is_a_label(phrase: Phrase) -> bool:

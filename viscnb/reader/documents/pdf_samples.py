@@ -91,8 +91,9 @@ class _Reading:
     def _second_try(self, find: Find, readings_so_far: int) -> Samples | None:
         """Tables could misread a supplier's labels, and lines could mix up a crude with its cuts."""
         if not self.is_product:
-            phrases = [phrase for lines in self.pages.values() for line in split_page(lines) for phrase in line]
-            if len(self.pages) > 1 or not is_one_list(phrases) or any(names_a_cut(one.box.text) for one in phrases):
+            lines = [line for page in self.pages.values() for line in page]
+            has_cuts = any(names_a_cut(phrase.text) for line in lines for phrase in line)
+            if len(self.pages) > 1 or has_cuts or not is_one_list(split_page(lines)):
                 return None
         with suppress(InputError):
             samples = self.read_with(find)
