@@ -94,6 +94,26 @@ LISTS = {
     "dashes": [("Viscosity - 40°C, cSt", "46"), ("Viscosity - 100°C, cSt", "6.8")],
     "a tolerance": [("KV40, cSt", "46 ± 10 %"), ("KV100, cSt", "6,8±0,3")],
     "a method with a space": [("KV40, cSt", "DIN 51 562-1", "46"), ("KV100, cSt", "DIN 51 562", "6.8")],
+    "a blank label": [("Viscosity", "cSt @ 40°C", "46"), ("", "cSt @ 100°C", "6.8"), ("VI", "", "102")],
+    "a wrapped second scale": [("KV @ 40°C /", "cSt", "46"), "104°F", ("KV @ 100°C /", "cSt", "6.8"), "212°F"],
+    "two languages": [(f"Viskosität bei {at}°C / Viscosity at {at}°C", "mm²/s", str(value)) for at, value in BOTH],
+    "French limits": [
+        ("Caractéristique", "Mini", "Maxi", "Typique"),
+        ("KV40, cSt", "42", "51", "46"),
+        ("KV100, cSt", "6", "7", "6,8"),
+    ],
+    "a standard's limits": [
+        ("Property", "DIN 51524-2", "Plover"),
+        ("KV40, cSt", "41.4 - 50", "46"),
+        ("KV100, cSt", "6.1", "6.8"),
+    ],
+    "an emulsion": [
+        ("KV40, cSt", "46"),
+        ("KV100, cSt", "6.8"),
+        "Emulsion, 5 %",
+        ("pH", "9"),
+        ("KV at 20 °C, cSt", "1.1"),
+    ],
     "no unit": [("Viscosity @ 40°C", "46"), ("Viscosity @ 100°C", "6.8")],
     "prose on both sides": [
         ("Keeps pumps clean", "KV40, cSt", "46", "Meets 4 standards"),
@@ -193,6 +213,11 @@ def test_a_bad_line_costs_only_itself(row):
     assert any("Left out" in remark for remark in table.attrs["report"])
 
 
+def test_a_line_with_a_blank_label_does_not_join_the_next_property():
+    table = read_samples(data_sheet(*LISTS["a blank label"][:2], ("Pour point", "°C", "-30")))
+    assert table["pour_point_c"].tolist() == [-30, -30]
+
+
 def test_grades_side_by_side_are_named_by_their_numbers():
     rows = [
         ("ISO grade", "Method", "32", "46", "68"),
@@ -265,6 +290,8 @@ def test_a_range_gives_its_middle_and_an_interval_that_covers_it():
     [
         [("Viscosity", "Kinematic (room temperature): 34 mm2/s")],
         [("Viscosity", "> 20.5 mm2/s at 40 °C")],
+        [("Viskosität", "größer als 20,5 mm2/s bei 40 °C")],
+        ["Viscosity: 41.4 mm2/s @ 40°C (104°F) (Minimum)"],
         [("Viscosity", "28.8 mm2/s @ 40°C (104°F) Minimum")],
         [("Viscosity", "46 cSt at 40 °C (base oil)")],
     ],
@@ -279,6 +306,7 @@ def test_an_estimate_from_gravity_says_that_a_viscosity_was_not_read(rows):
     "rows",
     [
         [("Base oil viscosity at 40 °C, cSt", "220")],
+        [("Viscosity at 40 °C, cSt", "220")],
         ["Base oil viscosity", ("cSt at 40 °C", "220")],
         ["Base oil", ("Viscosity at 40 °C, cSt", "220")],
         [("Base oil", "Viscosity at 40 °C, cSt", "", "220")],

@@ -36,7 +36,7 @@ _ROLES = {
     "label": r"^((crude|oil|sample|lab|product|well|tank|batch) ?)*(id|no|nr|number|code|ref|label|identifier|#)$"
     r"|^(well|tank|field|cut|fraction|batch|grade|description|sample point|probe|muestra|échantillon)( name)?$",
     "pour_point_c": r"\bpour|^pp$|point d [ée]coulement|stockpunkt|flie(ß|ss)punkt|vloeipunt"
-    r"|p[uo]nto (m[ií]nimo )?d[ei] (fluidez|escurrimiento|vertido|scorrimento)",
+    r"|p[uo]nto (m[ií]nimo )?d[ei] (fluidez|escurrimiento|vertido|congelaci[oó]n|scorrimento)",
     "rvp_kpa": r"\b(rvpe?|dvpe|r v p|pvr|tvr)\b|\breid\b|\bdry vapou?r pressure",
     "viscosity_index": r"^(v ?i|vie)$|^vis[ck]\w* ?inde(x|ks)( (vi|typ\w*|calc\w*))?$|^[ií]ndice d[ei] viscosi\w+$",
     "iso_grade": r"^(iso (vg|vis[ck]\w*( grade)?|grade)( grade| vg)?|vg|(viscosity )?(grade|grado|classe) iso( vg)?)$",
@@ -70,17 +70,19 @@ _BASIS = re.compile(r"\b(?:(g)au?ge|(a)bs(?:olute)?)\b")
 OF_A_CUT = "a cut"
 OF_A_RESIDUE = "a residue"
 COLD_OR_HIGH_SHEAR = "a cold-start or high-shear test"
+_AFTER_A_TEST = "an oil after a test"
+OF_ONE_TEST = (_AFTER_A_TEST, COLD_OR_HIGH_SHEAR)
 # What a label may describe instead of the oil as it is.
 _SUBJECTS = {
     OF_A_CUT: r"\b(of|on) (the )?(\w+ )?(resid\w+|cut|fraction|distillate)\b",
     "a base oil": r"\bbase (oil|fluid|stock)|grund[öo]e?l|basis[öo]e?l|huile de base|(aceite|olio|[óo]leo) base",
-    "an oil after a test": r"\b(after|nach|apr[eè]s|despu[eé]s)\b.*(shear|scher|cisaill|ciza|ag(e)?ing|cycle|krl|oxid)"
+    _AFTER_A_TEST: r"\b(after|nach|apr[eè]s|despu[eé]s)\b.*(shear|scher|cisaill|ciza|ag(e)?ing|cycle|krl|oxid)"
     r"|shear stab|\b(sheared|krl)\b",
     COLD_OR_HIGH_SHEAR: r"\b(ccs|mrv|ht ?/? ?hs|cold crank\w*|mini.?rotary|borderline pump\w*)\b",
 }
 # These words may instead name the only oil on a sheet, so `layouts/context.py` decides.
 _POSSIBLE_SUBJECTS = {
-    OF_A_RESIDUE: r"\b(resid(ue|uum)?|bottoms)\b|\b[3-7]\d\d ?\+",
+    OF_A_RESIDUE: r"\b(r[eé]sid(ue?|uum|uo)?|bottoms|\w*rückstand)\b|^[av]r\b|\b[3-7]\d\d ?\+",
     "a product of the crude": r"\b(naphtha|keros[ei]ne|diesel|gas ?oil|[lh]?vgo)\b",
     "weathered oil": r"\b(weather|evaporat)",
 }
@@ -88,7 +90,7 @@ _POSSIBLE_SUBJECTS = {
 _SOMETHING_ELSE = re.compile(
     r"\b(index|vi|ratio|error|uncertainty|sd|std|stdev|dev|deviation|tolerance|replicates?|min|max|minimum|maximum"
     r"|limit|spec(?! ?gr)|specification|target|predicted|estimated|flash|cloud|freez\w+|(dis)?appearance|melting"
-    r"|water|gas|vapou?r|vapeur|damp\w+|date|change|difference|constant|emulsion|depressant|modulus|energy"
+    r"|water|gas|vapou?r|vapeur|damp\w+|date|change|difference|constant|emulsion|stable|depressant|modulus|energy"
     r"|grade|class|category|accuracy|precision|repeatability|reproducibility|full scale)\b"
     r"|^(start|end|from|to) api$|^(cut|point) \d+$"
 )

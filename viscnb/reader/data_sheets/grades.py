@@ -11,8 +11,10 @@ from viscnb.reader.data_sheets.property_lines import PropertyLine
 from viscnb.reader.formats.pdf.words import Line, Text, by_line, overlap
 from viscnb.reader.layouts.column_kinds import ColumnKind, column_kind, heads_properties
 
-_GRADE = re.compile(r"\b(grad[eo]s?|iso|sae|vg|classe?)\b(?! ?\d{4})", re.IGNORECASE)
-_END_OF_RANGE = re.compile(r"(min|max)\w*\b|limit", re.IGNORECASE)
+GRADE = re.compile(r"\b(grad[eo]s?|iso|sae|vg|classe?)\b(?! ?\d{4})", re.IGNORECASE)
+_END_OF_RANGE = re.compile(r"\bm[iíaá][nx]|^limit", re.IGNORECASE)
+_A_STANDARD = re.compile(r"(DIN|EN|MIL|ASTM)\b\D*\d{3}")
+_NOT_SI = re.compile(r"english|imperial", re.IGNORECASE)
 _TALLEST_HEADER = 22  # in units of the type's size
 
 
@@ -55,8 +57,8 @@ class GradeTable:
             names = _names(cells, columns) or (_names([*higher, *cells], columns) if cells else [])
             text = label.text if label else ""
             is_header = not text or heads_properties(text)
-            if names and (_GRADE.search(text) or len(columns) > 1):
-                found.append((not _GRADE.search(text), not is_header, len(found), text, names))
+            if names and (GRADE.search(text) or len(columns) > 1):
+                found.append((not GRADE.search(text), not is_header, len(found), text, names))
         return min(found)[-2:] if found else ("", [])
 
 
@@ -110,20 +112,33 @@ def _is_on_the_right(line: PropertyLine, lines: list[PropertyLine]) -> bool:
 
 
 def _results_only(values: list[Number], above: list[Line]) -> list[Number]:
-    """Leave out the numbers of test methods, and a specification that stands beside a typical value."""
+    """Leave out the numbers of test methods, a second system of units, and a specification beside a typical value."""
     headings = {value: _heading_over(value.box, above) for value in values}
     values = [value for value in values if value.unit or not METHOD_HEADING.fullmatch(headings[value])]
-    kinds = {value: column_kind(headings[value]) for value in values}
-    if len(set(kinds.values()) - {None}) > 1:
-        best = ColumnKind.RESULT if ColumnKind.RESULT in kinds.values() else ColumnKind.TYPICAL
-        return [value for value in values if kinds[value] is best]
-    ends = [value for value in values if _END_OF_RANGE.match(headings[value]) and "…" not in value.text]
-    if len(ends) == len(values) == 2:
+    values = [value for value in values if not _NOT_SI.search(headings[value])] or values
+    kinds = [_kind(headings[value]) for value in values]
+    if ColumnKind.RESULT in kinds and ColumnKind.TYPICAL in kinds:
+        return [value for value, kind in zip(values, kinds, strict=True) if kind is ColumnKind.RESULT]
+    limits = [value for value, kind in zip(values, kinds, strict=True) if kind is ColumnKind.LIMIT]
+    # A heading such as 'Specification' may stand over the middle of several grades, and mean them all.
+    if not limits or (kinds[0] is None and kinds[-1] is None):
+        return values
+    if len(limits) < len(values):
+        return [value for value in values if value not in limits]
+    ends = [value for value in limits if _END_OF_RANGE.search(headings[value]) and "…" not in value.text]
+    if len(ends) == 2:
         return [replace(ends[0], box=replace(ends[0].box, text=f"{ends[0].text} … {ends[1].text}"))]
-    return [value for value in values if value not in ends]
+    return [value for value in limits if value not in ends]
+
+
+def _kind(heading: str) -> ColumnKind | None:
+    return ColumnKind.LIMIT if _A_STANDARD.match(heading) else column_kind(heading)
 
 
 def _heading_over(box: Text, above: list[Line]) -> str:
     """The nearest heading over a value that says what its column holds."""
-    over = (other.text for line in above if len(line) > 1 for other in line if overlap(other, box))
-    return next((text for text in over if column_kind(text) or METHOD_HEADING.fullmatch(text)), "")
+    for line in (line for line in above if len(line) > 1):
+        for text in (other.text for other in line if overlap(other, box)):
+            if column_kind(text) or METHOD_HEADING.fullmatch(text) or (_kind(text) and heads_properties(line[0].text)):
+                return text
+    return ""

@@ -17,10 +17,12 @@ from viscnb.reader.data_sheets.phrases import NEXT_LINE, Phrase
 from viscnb.reader.formats.pdf.unruled import is_plain_number
 from viscnb.reader.formats.pdf.words import Text, by_line, overlap
 from viscnb.reader.grid import limit
-from viscnb.reader.headings import COLD_OR_HIGH_SHEAR, Glossary, interpret, subject_of
+from viscnb.reader.headings import MEASURES, OF_ONE_TEST, Glossary, interpret, subject_of
 from viscnb.reader.numbers import is_placeholder
 
-PROPERTIES = ("viscosity", "viscosity_index", "pour_point_c", "density", "sg", "api", "gravity", "rvp_kpa")
+_OTHER_PROPERTIES = ("viscosity_index", "pour_point_c", "density", "sg", "api", "gravity", "rvp_kpa")
+PROPERTIES = ("viscosity", *_OTHER_PROPERTIES)
+_EMULSION = re.compile(r"emulsi\w+.*%|%.*emulsi", re.IGNORECASE)
 LONGEST_NAME = 3  # words
 _MOST_LABELS = 300  # on one page
 # Distances down the page, in units of the type's size.
@@ -53,16 +55,21 @@ def label_blocks(lines: list[list[Phrase]], glossary: Glossary) -> Iterator[Bloc
     phrases = [phrase for line in lines for phrase in line]
     firsts = [phrase for phrase in phrases if mentions_a_property(phrase) or glossary.has_choice_for(phrase.box.text)]
     limit("A page of the PDF", len(firsts), _MOST_LABELS, "labels")
+    # A title has no words or values on its right, unlike 'Base oil' beside 'Mineral'.
+    filled = ([phrase for phrase in line if phrase.numbers or phrase.other_words] for line in lines)
+    titles = [line[-1] for line in filled if line and line[-1].other_words]
     taken: set[Phrase] = set()
-    for first in (phrase for phrase in firsts if phrase not in taken):
+    # A line such as 'cSt at 40 °C' is a label of its own only if no name claims it.
+    for first in sorted(firsts, key=lambda first: not first.other_words and bool(first.units or first.numbers)):
+        if first in taken:
+            continue
         label = _label_lines(first, phrases)
-        # A title has nothing on its right, unlike 'Base oil' beside 'Mineral'.
-        over = [line[-1] for line in lines if overlap(line[-1].box, first.box) and line[-1].box.y < first.box.top]
-        title = next((phrase for phrase in reversed(over) if phrase.other_words), None)
-        on_the_left = next((phrase for phrase in reversed(phrases) if _is_left_of(phrase.box, first.box)), None)
-        block = Block(label, _lines_beside(label, phrases), title, _subject(label, on_the_left, title))
-        taken.update(*block.lines)
-        yield block
+        title = next((one for one in titles[::-1] if overlap(one.box, first.box) and one.box.y < first.box.top), None)
+        on_the_left = next((phrase for phrase in phrases[::-1] if _is_left_of(phrase.box, first.box)), None)
+        free = [phrase for phrase in phrases if phrase not in taken or phrase.box.x < first.box.right]
+        beside = _lines_beside(label, free)
+        taken.update(*beside)
+        yield Block(label, beside, title, _subject(label, on_the_left, title))
 
 
 def is_one_list(lines: list[list[Phrase]]) -> bool:
@@ -87,7 +94,7 @@ def _label_lines(first: Phrase, phrases: Sequence[Phrase]) -> list[Phrase]:
 def _adds_no_name(label: list[Phrase], phrase: Phrase) -> bool:
     """Whether a line under a label holds only a temperature, a unit or a method of the same property."""
     role, own_role = (interpret(one.without_numbers).role for one in (phrase, label[0]))
-    if phrase.other_words or is_placeholder(phrase.box.text):
+    if phrase.other_words or is_placeholder(phrase.box.text) or phrase.box.text.startswith(":"):
         return False
     if role in PROPERTIES and role != own_role:
         return bool(_subject(label))  # 'Pounds per gallon' is a new label, but 'cSt' under 'Shear stability' is not
@@ -117,6 +124,7 @@ def _lines_beside(label: list[Phrase], phrases: Sequence[Phrase]) -> list[list[P
         other for other in phrases if first.right <= other.box.left and other.box.x < min(edges, default=inf)
     )
     beside = {other.box: other for other in (*label, *on_the_right) if top < other.box.y < bottom}
+    is_viscosity = interpret(label[0].without_numbers).role not in _OTHER_PROPERTIES
     lines = []
     for boxes in by_line(list(beside)):
         from_the_left = [beside[box] for box in sorted(boxes, key=lambda box: box.left)]
@@ -124,9 +132,11 @@ def _lines_beside(label: list[Phrase], phrases: Sequence[Phrase]) -> list[list[P
         y = boxes[0].y
         distance = min(abs(y - own.box.y) for own in label)
         is_nearest = distance <= min(y - top + 0.5, bottom - y + 0.5, _FURTHEST_LINE * first.size)
-        # A safety sheet lists further viscosities under the first, each with its unit.
-        is_listed = first.y < y < bottom - _SAME_ROW * first.size and any(map(_has_a_viscosity, line))
-        if line and (is_nearest or (is_listed and interpret(label[0].without_numbers).role == "viscosity")):
+        if any(map(_has_a_viscosity, line)) and not set(line) & set(label):
+            # Whatever label is nearest, a viscosity can only belong to a viscosity's label.
+            is_next = first.y < y < bottom - _SAME_ROW * first.size
+            is_nearest = is_viscosity and (is_nearest or is_next)
+        if line and is_nearest:
             lines.append(line)
     return lines
 
@@ -136,17 +146,20 @@ def _names_another(phrase: Phrase) -> bool:
 
 
 def _has_a_viscosity(phrase: Phrase) -> bool:
-    return any(number.unit and number.unit.measures == "kinematic" for number in phrase.numbers)
+    units = [*phrase.units, *(number.unit for number in phrase.numbers)]
+    return any(unit and unit.measures in MEASURES["viscosity"] for unit in units)
 
 
 def _subject(label: list[Phrase], *nearby: Phrase | None) -> str:
     """Words such as 'Base oil' may stand in the label, on its left, or in the title over it."""
     subjects = [subject_of(" ".join(line.box.text for line in label if line.other_words))]
     for phrase in filter(None, nearby):
-        # A title such as 'CCS viscosity' heads only its own lines, and 'Base oil: mineral' heads none.
-        is_a_label = interpret(phrase.words).describes or ":" in phrase.box.text.rstrip(":")
-        if len(phrase.other_words) <= LONGEST_NAME + 1 and not is_a_label:
-            subjects.append(subject_of(phrase.box.text).replace(COLD_OR_HIGH_SHEAR, ""))
+        # 'Base oil viscosity' is a label and 'Base oil: mineral' a statement, so neither heads other lines.
+        is_a_title = not (interpret(phrase.words).describes or ":" in phrase.box.text.rstrip(":"))
+        is_adjacent = label[0].box.y - phrase.box.y < _FURTHEST_LINE * phrase.box.size
+        if is_a_title and len(phrase.other_words) <= LONGEST_NAME + 1:
+            subject = "an emulsion" if _EMULSION.search(phrase.box.text) else subject_of(phrase.box.text)
+            subjects.append(subject if is_adjacent or subject not in OF_ONE_TEST else "")
     return next(filter(None, subjects), "")
 
 

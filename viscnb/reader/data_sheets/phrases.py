@@ -12,7 +12,7 @@ _STANDARD = r"astm|iso|din|en|ip|is|bs|gost|jis|nf|uop|ftm|cec|gb/t|asme|une|afn
 _METHOD = re.compile(
     rf"\b(({_STANDARD})\b[ .:-]*)+([a-z][ .:-]*)?(?<! -)\d+[a-z]?\b([-/:]\d+\b)*(?![.,]\d| - \d)"  # DIN 51562-1
     r"|\b(astm)? ?d[ .-]{0,2}\d{2,5}[a-z]?(-\d\d[a-z]?)?\b(?![.,/]\d)"  # D 445
-    rf"|\b(p ?:|part) ?\d+|\b({_STANDARD})\b( d\b)?|\bd-?$"  # P:25, or a name whose number is on the next line
+    rf"|\b(p ?:|part|pt\.?|teil) ?\d+|\b({_STANDARD})\b( d\b)?|\bd-?$"  # P:25, or a name with no number
 )
 METHOD_HEADING = re.compile(r"\W*((test|astm) )*(m[eé]th?od\w*|astm\W*d?|norm\w?|standard)( astm\W*d?)?\W*", re.I)
 _UNFINISHED_METHOD = re.compile(r"\b(ASTM|D|DIN|IP|EN ISO)[ .-]*$")
@@ -31,7 +31,8 @@ _SIMPLER = [
     (r"(?<=\d) (?=\.\d)", ""),  # 0 .88
     (r"(?<=m) ([23])\b(?![.,]\d)", r"\1"),  # mm 2/s
     (r"[(\[]? ?\b\w+ ?= ?1(\.0+)?\b ?[)\]]?", " "),  # (water = 1)
-    (r"(?<=\d) ?(cst|mm2/s) ?(-|to) ?(?=\d)", "-"),  # 41 cSt - 50 cSt
+    (r"(?<=\d) ?(cst|mm2/s) ?(-|to) ?(?=[\d.,]+ ?(cst|mm2))", "-"),  # 41 cSt - 50 cSt
+    (r"\(\d\)|(?<=cst)\d\b", " "),  # a footnote's mark
     (SAYBOLT_TOO.pattern, r"\1"),
     (r"\bk\. ?v\b\.?", "kv"),
     (r"\bkv ?(40|100)\b(?! ?°? ?[cf]\b)", r"kv \1 °c"),
@@ -83,6 +84,12 @@ class Number:
     @property
     def celsius(self) -> float | None:
         return take_condition(normalise(self.with_unit))[0]
+
+    def is_other_scale_of(self, other: "Number") -> bool:
+        """Whether the two are one temperature, as 104 °F and 40 °C are."""
+        if self.celsius is None or other.celsius is None:
+            return False
+        return self.unit != other.unit and abs(self.celsius - other.celsius) < _SAME_TEMPERATURE_K
 
 
 @dataclass(frozen=True, eq=False)
@@ -201,9 +208,8 @@ def _added(last: list[Number], number: Number, joint: str) -> list[Number]:
     if not last:
         return [number]
     [first] = last
-    in_c = (first.celsius, number.celsius)
-    if in_c[0] is not None and in_c[1] is not None:
-        repeats = abs(in_c[0] - in_c[1]) < _SAME_TEMPERATURE_K and first.unit != number.unit
+    if first.celsius is not None and number.celsius is not None:
+        repeats = number.is_other_scale_of(first)
     else:
         repeats = joint.strip(" °") in ("(", "[", "/") and first.is_temperature == number.is_temperature
     if not repeats or first.second:

@@ -12,10 +12,13 @@ from viscnb.reader.data_sheets.phrases import split_page
 from viscnb.reader.data_sheets.property_lines import PropertyLine, property_lines
 from viscnb.reader.formats.pdf.words import Line
 from viscnb.reader.headings import Glossary, Heading, interpret
+from viscnb.reader.numbers import in_both_scales
 from viscnb.reader.remarks import lost
 from viscnb.reader.repeats import once_each
 from viscnb.reader.results import Findings, RawValues
 
+_HOTTEST_ORDINARY_C = 100
+_GREASE = re.compile(r"NLGI\b|Grade NLGI|Dropping [Pp]oint|Tropfpunkt|Point de goutte|Punto de gota")
 _A_WORD = re.compile(r"[A-Z][a-z]{2}|[A-Z]{4}")  # a grade such as 46 or SAE 10W-30 has none
 
 
@@ -49,6 +52,8 @@ def read_products(
     for number, lines in pages.items():
         blocks = label_blocks(split_page(lines), glossary)
         stated = [line for block in blocks for line in property_lines(block, number, glossary, is_safety_sheet)]
+        if any(_GREASE.match(line[0].text) and len(line) > 1 for line in lines):
+            stated = [_of_a_grease(line) for line in stated]
         for table in tables_of(_usable(stated, report), [box for line in lines for box in line]):
             if not (last and _continues(table, last) and names[number] == names[last.lines[0].page]):
                 if _lacks_names(table):
@@ -66,15 +71,21 @@ def read_products(
     return Findings(layout, np.array([oil.name for oil in oils], dtype=object), results, minor=range(len(oils)))
 
 
+def _of_a_grease(line: PropertyLine) -> PropertyLine:
+    problem = "is that of the oil in a grease, and the grease itself is far thicker"
+    return replace(line, heading=replace(line.heading, problem=problem)) if line.measures == "kinematic" else line
+
+
 def _usable(lines: list[PropertyLine], report: list[str]) -> list[PropertyLine]:
     """The lines that are understood. Where a sheet gives cSt, those are what was measured on the product as it flows.
 
-    Its Saybolt seconds are then worked out from them, and its cP are from cold-start tests.
+    Its Saybolt seconds are then worked out from them, and cP below 0 °C or at 150 °C are from engine tests.
     """
     in_cst = sum(line.measures == "kinematic" and not line.heading.problem for line in lines)
     usable = []
     for line in lines:
-        if (in_cst and line.measures == "dynamic") or (in_cst > 1 and line.measures == "sus"):
+        is_ordinary = line.heading.at_c is not None and 0 < line.heading.at_c <= _HOTTEST_ORDINARY_C
+        if (in_cst and line.measures == "dynamic" and not is_ordinary) or (in_cst > 1 and line.measures == "sus"):
             report.append(f"{line.heading.label!r} is not used, because the sheet also gives viscosities in cSt.")
         elif line.heading.problem:
             report.append(_left_out(line, line.heading.problem))
@@ -120,7 +131,11 @@ def _fill(oils: list[_Oil], table: GradeTable, report: list[str]) -> None:
             report.append(_left_out(line, "has values that do not stand under the products' columns"))
         for column, value in (placed or {}).items():
             if line.heading.role == "pour_point_c" and value.second and not value.is_bound:
-                oils[column].add(replace(line.heading, unit=None), f"{value.text} ({value.second.text})", line.page)
+                both = f"{value.text} ({value.second.text})"
+                if in_both_scales(both):
+                    oils[column].add(replace(line.heading, unit=None), both, line.page)
+                else:
+                    report.append(_left_out(line, f"has the value {both}, whose °C and °F do not agree"))
             elif line.heading.role in ("viscosity", "pour_point_c") or not value.is_bound:
                 oils[column].add(line.heading, value.text, line.page)
 

@@ -92,7 +92,8 @@ def _role(block: Block, glossary: Glossary, any_language: bool) -> str | None:
     if role == "gravity":
         role = "api" if any("api" in phrase.other_words for line in block.lines for phrase in line) else None
     if role == "viscosity":
-        is_plain = not name or (len(name) == 1 and named == role) or (any_language and not "".join(name).isascii())
+        is_other_script = any_language and len(name) <= 2 and not re.search("[a-z]", "".join(name))
+        is_plain = is_other_script or all(interpret(word).role == role for word in name)
     else:
         is_plain = len(name) <= LONGEST_NAME and (not name or named in PROPERTIES or role != "api")
     return role if is_plain and role in _NAMES and not block.subject else None
@@ -109,6 +110,8 @@ def _rows(block: Block, role: str) -> list[_Row]:
         values = [number for number in numbers if number not in stated]
         if len({number.celsius for number in stated}) > 1:
             rows += _alternating(position, numbers)
+            continue
+        if stated and temperatures and not values and stated[0].is_other_scale_of(temperatures[-1][1]):
             continue
         temperatures += [(position, number) for number in stated[:1]]
         is_one_test = not (stated and beside and beside[-1].line in dict(temperatures))

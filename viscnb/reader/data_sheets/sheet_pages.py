@@ -6,17 +6,19 @@ from dataclasses import dataclass, replace
 from itertools import dropwhile, takewhile
 from statistics import median
 
+from viscnb.reader.data_sheets.grades import GRADE
 from viscnb.reader.data_sheets.label_blocks import mentions_a_property
 from viscnb.reader.data_sheets.phrases import Phrase, split_page
 from viscnb.reader.formats.pdf.label_repairs import has_zero_for_degree, with_degrees
 from viscnb.reader.formats.pdf.opening import PdfPage
 from viscnb.reader.formats.pdf.words import Line, Text, text_of
 from viscnb.reader.headings import interpret
+from viscnb.reader.layouts.column_kinds import heads_properties
 
 # Every safety sheet has the same sixteen sections. The ninth gives the physical and chemical properties.
 _SECTION = r"^\W*(?:[^\W\d]+\.?\W*)?"
 _SECTION_9 = re.compile(rf"{_SECTION}(0?9(\.0)?|IX)\b\W{{0,5}}([^\W\d]+\W+){{0,3}}?(phys|f[iíy][sz])", re.I | re.M)
-_SECTION_10 = re.compile(rf"{_SECTION}(10(\.0)?|X)\b\W{{1,5}}[A-Z][^\d\n]{{8,}}$", re.M)
+_SECTION_10 = re.compile(rf"{_SECTION}(10(\.0)?|X)\b\W{{1,5}}[A-Z][^\d\n]{{8,}}$|^Information on (the )?comp", re.M)
 _LONGEST_SECTION = 3  # pages
 _MAY_STATE_ONE = re.compile(r"vi[sz][ck]|c\s?st\b|mm\s?[2²]|pour|dens|dicht|gravi|masse vol|fluide[sz]|coulement", re.I)
 _OF_A_PRODUCT = re.compile(
@@ -32,7 +34,7 @@ _NAME_LABEL = re.compile(
     re.IGNORECASE,
 )
 _NO_NAME = re.compile(
-    r"sheet|data|dato|donn|blatt|blad|fich|inform|bulletin|propert|descript|charact|techni|typical|section|www|^api"
+    r"sheet|safety|s[eé][cg]uri|data|dato|donn|blatt|blad|fich|inform|bulletin|propert|descript|charact|techni|typical|section|www|^api"
     r"|^(\w?\W+)*\w?$|:$",
     re.IGNORECASE,
 )
@@ -115,20 +117,28 @@ def useful_lines(pages: dict[int, list[Line]]) -> list[Quote]:
             shown = list(dropwhile(lambda phrase: not _is_a_label(phrase), line))
             if shown:
                 label = shown[0]
-            elif label and not line[0].other_words and any(phrase.numbers for phrase in line):
+            elif (
+                label and not line[0].other_words and (line[0].units or any(n.is_temperature for n in line[0].numbers))
+            ):
                 shown = line  # such as '@ 100 °C', under the label
             else:
                 label = None
+                if len(line) > 2 and (GRADE.search(line[0].box.text) or heads_properties(line[0].box.text)):
+                    quotes.append(Quote(number, " | ".join(phrase.box.text for phrase in line)))  # a table's header
                 continue
             text = " | ".join(phrase.box.text for phrase in shown)
             quotes.append(Quote(number, text, _states_a_viscosity(label, shown)))
     return quotes[:_MOST_QUOTED]
 
 
+def _gives_only_conditions(phrase: Phrase) -> bool:
+    return not phrase.other_words and bool(phrase.units or any(number.is_temperature for number in phrase.numbers))
+
+
 def _states_a_viscosity(label: Phrase, line: list[Phrase]) -> bool:
     """In a sentence, only a number with a unit counts."""
-    heading = interpret(label.without_numbers)
-    is_viscosity = heading.role == "viscosity" or (bool(heading.describes) and "visco" in heading.words)
+    is_named = re.search("vis[ck]osi", label.words) and not re.search("ind[ei]|grad|class", label.words)
+    is_viscosity = bool(is_named) or interpret(label.without_numbers).role == "viscosity"
     values = [number for phrase in line for number in phrase.numbers if not number.is_temperature]
     return is_viscosity and any(value.unit or len(label.other_words) <= _LONGEST_LABEL for value in values)
 

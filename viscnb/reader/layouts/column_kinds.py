@@ -22,10 +22,12 @@ class ColumnKind(Enum):
 _WORDS = {
     ColumnKind.RESULT: r"((test|lab|measured|actual|reported|analysis) )?(results?|values?)"
     r"|analysis|actual|measured|found|tested|ergebnis(se)?|(mess|ist)?werte?|resultados?|résultats?|valeurs?|valor(es)?",
-    ColumnKind.TYPICAL: r"typical(s| \w+)?|typische?r?( werte?)?|(val\w+ )?(typiques?|t[ií]picos?)",
-    ColumnKind.LIMIT: r"(min|max|minimum|maximum|low|high|lower|upper)( values?)?"
-    r"|(\S+ ){0,3}(limits?|specs?|specifications?|guaranteed?|requirements?)\b.*"
-    r"|target|range|(grenz|soll)werte?|spezifikation|l[ií]mites?|especificaci[oó]n",
+    ColumnKind.TYPICAL: r"typical(s| \w+)?|typische?r?( werte?)?|(val\w+ )?(typiques?|t[ií]picos?|moyennes?)",
+    ColumnKind.LIMIT: r"((grenzwerte? )?(mini?|maxi?)|m[ií]nimo|m[aá]ximo|minimum|maximum"
+    r"|low|high|lower|upper)( values?)?"
+    r"|(\S+ ){0,3}(limits?|specs?|sp[eé]cifications?|guaranteed?|requirements?)\b.*"
+    r"|target|range|(grenz|soll)werte?|spezifikation|anforderung(en)?"
+    r"|exigences?|requisitos?|l[ií]mites?|especificaci[oó]n",
     ColumnKind.UNIT: r"units?( of \w+)?|uom|einheit|unités?|unidad(es)?",
     ColumnKind.METHOD: r"(test |prüf)?(m[eé]th?od[eo]?s?|(?<=prüf)norm|conditions?( of \w+)?)",
 }
