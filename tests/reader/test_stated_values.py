@@ -237,3 +237,17 @@ def test_a_grade_on_a_certificate(lines):
 def test_a_viscosity_that_is_only_a_limit_is_quoted_and_not_used(lines):
     oil = read(f"Name,Heron\nAPI,30\n{lines}").dropna(axis=1).iloc[0]
     assert ("viscosity_cst" in oil, "28.8" in oil["unread_viscosity"]) == (False, True)
+
+
+@pytest.mark.parametrize(
+    "header",
+    [
+        "Crude,Whole crude,Atmospheric residue\n,API,Viscosity at 100 C (cSt)",
+        "Brut,API,Viscosité du résidu à 100 °C (cSt)",
+        "Crude,API,VR viscosity at 100 C (cSt)",
+    ],
+)
+def test_a_residues_viscosity_is_not_the_crudes_however_it_is_headed(header):
+    table = read_samples(f"{header}\nTern,35,45".encode())
+    assert table[["sample", "api"]].iloc[0].tolist() == ["Tern", 35]
+    assert table["viscosity_cst"].isna().all()

@@ -260,6 +260,12 @@ def test_a_page_may_be_printed_sideways():
     assert readings(read_samples(buffer.getvalue())) == [[(0, 580)]]
 
 
+def test_a_heading_of_an_earlier_table_costs_no_grade():
+    earlier = [("Wear", "", "Requirement"), *[""] * 4]
+    rows = [("SAE grade", "20", "30"), ("KV40, cSt", "46", "100"), ("KV100, cSt", "6.8", "11")]
+    assert readings(read_samples(data_sheet(*earlier, *rows))) == [BOTH, [(40, 100), (100, 11)]]
+
+
 def test_a_catalogue_has_a_product_on_each_page():
     first = product_page(("KV40, cSt", "32"), ("Pour point, °C", "-30"), name="Plover")
     second = product_page(("KV100, cSt", "6.8"), ("KV40, cSt", "46"), name="Knot")

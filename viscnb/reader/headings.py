@@ -18,7 +18,7 @@ from viscnb.reader.unit_names import BY_SYMBOL, Unit, as_gauge, normalise, take_
 
 _BOILS = r"(vol|point|recovered|distilled|boiling point|distillation)"
 _CURVE = r"((?!vi[sz]|[kd]vis|dens)\w+ )?"  # as in 'TBP 50 %'
-_FOREIGN_NAMES = r"produit|producto|produkt(name)?|huile|aceite|crudo|öl|nom|nombre|bezeichnung"
+_FOREIGN_NAMES = r"produit|producto|produkt(name)?|huile|aceite|crudo|öl|nom|nombre|naam|brut|bezeichnung"
 KIND_LABEL = r"((oil|sample|product) )?(kind|type)"
 # What a report writes before an oil's name, with the surest first.
 NAME_LABELS = (
@@ -48,7 +48,7 @@ _ROLES = {
     "resins_pct": r"\bresin",
     "asphaltenes_pct": r"\basphaltene|\basph\w* c7",
     "api": r"\bapi\b",
-    "viscosity": r"vi[sz][ck]|zähigkeit|^[kd]?vis(?![a-z])|^(kv|dv|nu|mu|eta|ν|μ|η)(?![a-z])|^(kinematic|dynamic)$"
+    "viscosity": r"vi[sz][ck]|zähigkeit|^[kd]?vis(?![a-z])|^(kv|dv|nu|mu|eta|ν|μ|η)(?![a-zά-ώ])|^(kinematic|dynamic)$"
     r"|^k v$|^[kc]in[eé]m[aá]ti\w+$",
     "sg": r"^s ?g(?![a-z])|\bsg\b|\bsp(ec|ecific)? ?gr|\brel(ative)? (dens|dichte)|^densi\w+ relativ"
     r"|^gravedad espec|^gravity specific",

@@ -15,7 +15,8 @@ GRADE = re.compile(r"\b(grad[eo]s?|iso|sae|vg|classe?)\b(?! ?\d{4})", re.IGNOREC
 _END_OF_RANGE = re.compile(r"\bm[iíaá][nx]|^limit", re.IGNORECASE)
 _A_STANDARD = re.compile(r"(DIN|EN|MIL|ASTM)\b\D*\d{3}")
 _NOT_SI = re.compile(r"english|imperial", re.IGNORECASE)
-_TALLEST_HEADER = 22  # in units of the type's size
+# In units of the type's size.
+_TALLEST_HEADER, _HEADER_DEPTH, _TITLE_SIZE = 22, 4.5, 1.6
 
 
 @dataclass
@@ -93,18 +94,22 @@ def tables_of(lines: list[PropertyLine], page: Sequence[Text]) -> list[GradeTabl
     for line in sorted(lines, key=lambda line: (_is_on_the_right(line, lines), line.values[0].box.y)):
         last = tables[-1].lines if tables else []
         if not last or (has_several and line.subject in [earlier.subject for earlier in last]):
-            end = line.values[0].box.top
-            start = max(
-                [end - _TALLEST_HEADER * line.label.size, *(y for one in last if (y := one.label.bottom) < end)]
-            )
-            tables.append(
-                GradeTable(
-                    [], by_line([box for box in page if start < box.y < end and box.size < 1.6 * line.label.size])[::-1]
-                )
-            )
+            tables.append(GradeTable([], _lines_above(line, last, page)))
         values = _results_only(line.values, tables[-1].above)
         tables[-1].lines += [replace(line, values=values)] if values else []
     return [table for table in tables if table.lines]
+
+
+def _lines_above(first: PropertyLine, earlier: list[PropertyLine], page: Sequence[Text]) -> list[Line]:
+    """The lines over a table's first property, going up as far as its header or the table before it."""
+    end, size = first.values[0].box.top, first.label.size
+    start = max([end - _TALLEST_HEADER * size, *(line.label.bottom for line in earlier if line.label.bottom < end)])
+    lines = by_line([box for box in page if start < box.y < end and box.size < _TITLE_SIZE * size])[::-1]
+    for line in lines:
+        label = next((box.text for box in line if overlap(box, first.label)), "")
+        if len(line) > 1 and (GRADE.search(label) or heads_properties(label)):
+            return [other for other in lines if line[0].y - other[0].y < _HEADER_DEPTH * size]
+    return lines
 
 
 def _is_on_the_right(line: PropertyLine, lines: list[PropertyLine]) -> bool:

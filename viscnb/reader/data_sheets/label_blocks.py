@@ -55,9 +55,7 @@ def label_blocks(lines: list[list[Phrase]], glossary: Glossary) -> Iterator[Bloc
     phrases = [phrase for line in lines for phrase in line]
     firsts = [phrase for phrase in phrases if mentions_a_property(phrase) or glossary.has_choice_for(phrase.box.text)]
     limit("A page of the PDF", len(firsts), _MOST_LABELS, "labels")
-    # A title has no words or values on its right, unlike 'Base oil' beside 'Mineral'.
-    filled = ([phrase for phrase in line if phrase.numbers or phrase.other_words] for line in lines)
-    titles = [line[-1] for line in filled if line and line[-1].other_words]
+    titles = [phrase for line in lines for phrase in line[-2:] if _is_title(phrase, phrases)]
     taken: set[Phrase] = set()
     # A line such as 'cSt at 40 °C' is a label of its own only if no name claims it.
     for first in sorted(firsts, key=lambda first: not first.other_words and bool(first.units or first.numbers)):
@@ -70,6 +68,13 @@ def label_blocks(lines: list[list[Phrase]], glossary: Glossary) -> Iterator[Bloc
         beside = _lines_beside(label, free)
         taken.update(*beside)
         yield Block(label, beside, title, _subject(label, on_the_left, title))
+
+
+def _is_title(phrase: Phrase, phrases: Sequence[Phrase]) -> bool:
+    """A title has no words or values on its right, unlike 'Base oil' beside 'Mineral'. Nor is it the end of a label."""
+    is_a_start = bool(phrase.other_words) and not (phrase.box.text[0] == "(" or phrase.box.text[0].islower())
+    on_the_right = (other for other in phrases if _is_left_of(phrase.box, other.box))
+    return is_a_start and not any(other.numbers or other.other_words for other in on_the_right)
 
 
 def is_one_list(lines: list[list[Phrase]]) -> bool:

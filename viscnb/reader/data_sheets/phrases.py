@@ -32,7 +32,7 @@ _SIMPLER = [
     (r"(?<=m) ([23])\b(?![.,]\d)", r"\1"),  # mm 2/s
     (r"[(\[]? ?\b\w+ ?= ?1(\.0+)?\b ?[)\]]?", " "),  # (water = 1)
     (r"(?<=\d) ?(cst|mm2/s) ?(-|to) ?(?=[\d.,]+ ?(cst|mm2))", "-"),  # 41 cSt - 50 cSt
-    (r"\(\d\)|(?<=cst)\d\b", " "),  # a footnote's mark
+    (r"(?<=[a-z]) ?\([1-9]\)|(?<=cst)\d\b", " "),  # a footnote's mark
     (SAYBOLT_TOO.pattern, r"\1"),
     (r"\bk\. ?v\b\.?", "kv"),
     (r"\bkv ?(40|100)\b(?! ?°? ?[cf]\b)", r"kv \1 °c"),

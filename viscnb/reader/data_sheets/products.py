@@ -52,10 +52,11 @@ def read_products(
     for number, lines in pages.items():
         blocks = label_blocks(split_page(lines), glossary)
         stated = [line for block in blocks for line in property_lines(block, number, glossary, is_safety_sheet)]
-        if any(_GREASE.match(line[0].text) and len(line) > 1 for line in lines):
+        if not is_safety_sheet and any(_GREASE.match(line[0].text) and len(line) > 1 for line in lines):
             stated = [_of_a_grease(line) for line in stated]
         for table in tables_of(_usable(stated, report), [box for line in lines for box in line]):
-            if not (last and _continues(table, last) and names[number] == names[last.lines[0].page]):
+            is_same_product = last and (is_safety_sheet or names[number] == names[last.lines[0].page])
+            if not (last and is_same_product and _continues(table, last)):
                 if _lacks_names(table):
                     report += [
                         _left_out(line, "has several numbers, and no heading says what they are")

@@ -117,9 +117,7 @@ def useful_lines(pages: dict[int, list[Line]]) -> list[Quote]:
             shown = list(dropwhile(lambda phrase: not _is_a_label(phrase), line))
             if shown:
                 label = shown[0]
-            elif (
-                label and not line[0].other_words and (line[0].units or any(n.is_temperature for n in line[0].numbers))
-            ):
+            elif label and _gives_only_conditions(line[0]):
                 shown = line  # such as '@ 100 °C', under the label
             else:
                 label = None

@@ -2,10 +2,12 @@
 
 import re
 from dataclasses import dataclass
+from itertools import accumulate
 
 from viscnb.reader.grid import HEADER_ROWS, Grid, Row, as_text
 from viscnb.reader.headings import (
     MEASURES,
+    OF_A_RESIDUE,
     Glossary,
     Heading,
     has_words,
@@ -91,6 +93,8 @@ def read_header(grid: Grid, row: int, glossary: Glossary) -> Header:
         top -= 1
     labels = joined_labels(block)
     headings = [glossary.read(whole, first) for whole, first in labels]
+    if top:
+        headings = _without_residues(headings, grid.texts(top - 1)[:width])
     for column, heading in enumerate(headings):
         # A bare '°C' some way under 'Pour point' is no test temperature.
         is_bare = heading.role == "temperature_c" and not heading.words
@@ -98,6 +102,16 @@ def read_header(grid: Grid, row: int, glossary: Glossary) -> Header:
         if is_bare and any(other.role in ("pour_point_c", "tb_c", "t10_c") for other in above):
             headings[column] = Heading(heading.label)
     return Header(_without_others_in_the_unit(headings), top, end)
+
+
+def _without_residues(headings: list[Heading], above: list[str]) -> list[Heading]:
+    """A line of titles, such as 'Whole crude' and 'Residue', may say that some columns are not the oil's own."""
+    titles = accumulate(above, lambda last, text: text or last)
+    is_residue = [interpret(f"Viscosity, {title}").may_describe == OF_A_RESIDUE for title in titles]
+    pairs = list(zip(headings, is_residue, strict=True))
+    if all(of_residue for heading, of_residue in pairs if heading.numeric):
+        return headings
+    return [Heading(one.label, describes=OF_A_RESIDUE) if of_residue else one for one, of_residue in pairs]
 
 
 def _without_others_in_the_unit(headings: list[Heading]) -> list[Heading]:
