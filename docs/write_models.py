@@ -105,7 +105,7 @@ def _entry(model: Model) -> list[str]:
         "Call it": f'`viscnb.predict("{model.name}", ...)`, with `{"`, `".join(model.inputs)}`',
         "Range": f"{model.range_text} ({model.basis})",
         "Source": model.reference,
-        "Confirmed": model.confirmed,
+        "How far it is confirmed": model.confirmed,
         "Caution": model.caution,
     }
     listed = "\n".join(f"- {label}: {fact}" for label, fact in facts.items() if fact)
