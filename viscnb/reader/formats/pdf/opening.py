@@ -14,7 +14,6 @@ from functools import cached_property
 from math import atan2, degrees
 from typing import Any
 
-import numpy as np
 import pdfplumber
 import pypdfium2
 from pdfminer.pdfdocument import PDFEncryptionError
@@ -63,17 +62,20 @@ class PdfPage:
             return []
         self._turn_upright()
         scale = _PICTURE_PIXELS / max(self.drawn.get_size())
-        picture = np.array(self.drawn.render(scale=scale, draw_annots=False).to_pil().convert("L"))
+        picture = self.drawn.render(scale=scale, draw_annots=False, grayscale=True).to_numpy().copy()
         left, top = self.shapes.cropbox[:2]
 
         def shows(word: Text) -> bool:
             margin = word.size / 8  # so that a table's rules do not count
-            box = np.array([word.left - left, word.right - left, word.top + margin - top, word.bottom - margin - top])
-            x0, x1, y0, y1 = np.maximum(scale * box + [0, 1, 0, 1], 0).astype(int)
+            edges = (word.left - left, word.right - left, word.top + margin - top, word.bottom - margin - top)
+            x0, x1, y0, y1 = (max(round(scale * edge), 0) for edge in edges)
             patch = picture[y0:y1, x0:x1]
-            return bool(patch.size and np.ptp(patch) > _LEAST_CONTRAST)
+            return bool(patch.size and patch.max() - patch.min() > _LEAST_CONTRAST)
 
-        return list(filter(shows, words_of(self.shapes.chars)))
+        # The characters take most of the memory, and only the page's lines and boxes are needed after this.
+        characters = self.shapes.objects.pop("char", [])
+        self.shapes.flush_cache(["_layout"])
+        return list(filter(shows, words_of(characters)))
 
     @cached_property
     def lines(self) -> list[Line]:
