@@ -65,9 +65,7 @@ class OilsStep(Step):
         self.intake = Intake(self.refresh)
         self.grid = EntryGrid()
         self.grid.observe(self._read_grid, "rows")
-        self.file_lines = w.HTML(
-            layout=w.Layout(flex="1 1 260px", max_height="230px", overflow="auto", margin="0 0 0 12px")
-        )
+        self.file_lines = w.HTML(layout=w.Layout(flex="1 1 260px", overflow="auto", margin="0 0 0 12px"))
         self.typing = w.HBox([self.grid, self.file_lines], layout=w.Layout(flex_flow="row wrap", flex="0 0 auto"))
         self.upload = Upload("Upload your file", self.read_oils, primary=True)
         self.path = w.Text(placeholder="lab.xlsx", continuous_update=False, **controls.look("or its path", 108))
@@ -104,6 +102,9 @@ class OilsStep(Step):
         needs_grid = self.views.value == TYPE or (self.file_lines.value and self.views.value != ALL)
         self.typing.layout.display = None if needs_grid else "none"
         self.file_lines.layout.display = None if self.file_lines.value else "none"
+        self.file_lines.layout.max_height = (
+            "460px" if self.intake.refusal else "230px"
+        )  # or else a chart needs the room
         self._comparing.layout.display = None if self.views.value == ALL else "none"
         self.published.layout.display = None if self.views.value in (CURVE, TYPE) else "none"
         self.footnotes.value = ""
