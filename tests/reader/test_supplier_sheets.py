@@ -114,6 +114,7 @@ LISTS = {
         ("pH", "9"),
         ("KV at 20 °C, cSt", "1.1"),
     ],
+    "limits with no heading": [("KV40, cSt", "41 min", "46"), ("KV100, cSt", "6.1-7.9", "6.8")],
     "no unit": [("Viscosity @ 40°C", "46"), ("Viscosity @ 100°C", "6.8")],
     "prose on both sides": [
         ("Keeps pumps clean", "KV40, cSt", "46", "Meets 4 standards"),
@@ -144,6 +145,9 @@ def test_ways_to_list_one_product(kind):
 
 
 SECTIONS_9 = [
+    [("Viscosity", "46 cSt"), ("Viscosity temperature", "104 °F (40 °C)"), ("VOC", "780 g/L"), "KV100: 6.8 cSt"],
+    ["Kinematic viscosity", ("Value", "46", "mm²/s"), ("Reference temperature", "40", "°C"), "KV100: 6.8 cSt"],
+    ["Viscosity: 46 cSt @ 40°C; 6.8 cSt @", "100°C"],
     [("Viscosity", "Kinematic: 46 mm2/s (46 cSt) at 40°C"), ("", "Kinematic: 6.8 mm2/s (6.8 cSt) at 100°C")],
     ["Viscosity: 46 cSt (46 mm2/sec) at 40 °C | 6.8 cSt (6.8 mm2/sec) at 100°C [ASTM D 445]"],
     ["Viscosity: 6.8 cSt @ 100°C; 46 cSt @ 40°C"],
@@ -172,6 +176,7 @@ def test_only_section_9_of_a_safety_sheet_is_read(rows):
     assert readings(table) == [[(at, pytest.approx(value)) for at, value in BOTH]]
     assert table[["sample", "pour_point_c"]].iloc[0].tolist() == ["Plover 46", -27]
     assert table["sg"].iloc[0] == pytest.approx(0.875, abs=0.001)
+    assert "notes" not in table
 
 
 def test_each_value_names_its_page():
@@ -216,6 +221,11 @@ def test_a_bad_line_costs_only_itself(row):
 def test_a_line_with_a_blank_label_does_not_join_the_next_property():
     table = read_samples(data_sheet(*LISTS["a blank label"][:2], ("Pour point", "°C", "-30")))
     assert table["pour_point_c"].tolist() == [-30, -30]
+
+
+def test_the_next_columns_heading_is_no_test_temperature():
+    rows = [("Viscosity 40 °C", "Density", "Flash point"), ("46 mm²/s", "0.845 g/cm³", "180 °C")]
+    assert read_samples(data_sheet(*rows))["sg"].tolist() == pytest.approx([0.845], abs=0.001)
 
 
 def test_grades_side_by_side_are_named_by_their_numbers():

@@ -97,7 +97,18 @@ def tables_of(lines: list[PropertyLine], page: Sequence[Text]) -> list[GradeTabl
             tables.append(GradeTable([], _lines_above(line, last, page)))
         values = _results_only(line.values, tables[-1].above)
         tables[-1].lines += [replace(line, values=values)] if values else []
-    return [table for table in tables if table.lines]
+    return [_without_limits(table) for table in tables if table.lines]
+
+
+def _without_limits(table: GradeTable) -> GradeTable:
+    """Of two columns, one that has viscosities such as '23 min' is a specification, whatever its heading says."""
+    pairs = [line.values for line in table.lines if len(line.values) == 2 and line.heading.role == "viscosity"]
+    limits = [[pair[column].is_bound for pair in pairs] for column in (0, 1)]
+    if len(table.columns) != 2 or any(limits[0]) == any(limits[1]):
+        return table
+    results = table.columns[any(limits[0])]
+    lines = [replace(line, values=[one for one in line.values if overlap(one.box, results)]) for line in table.lines]
+    return GradeTable([line for line in lines if line.values], table.above)
 
 
 def _lines_above(first: PropertyLine, earlier: list[PropertyLine], page: Sequence[Text]) -> list[Line]:

@@ -24,6 +24,7 @@ _OTHER_PROPERTIES = ("viscosity_index", "pour_point_c", "density", "sg", "api", 
 PROPERTIES = ("viscosity", *_OTHER_PROPERTIES)
 _EMULSION = re.compile(r"emulsi\w+.*%|%.*emulsi", re.IGNORECASE)
 LONGEST_NAME = 3  # words
+_LONGEST_TITLE = 5  # words
 _MOST_LABELS = 300  # on one page
 # Distances down the page, in units of the type's size.
 _SAME_ROW, _FURTHEST_LINE = 0.75, 3.2
@@ -113,6 +114,8 @@ def _wraps(label: list[Phrase], phrase: Phrase) -> bool:
     """Whether a line's words are the rest of a name, as in 'Kinematic', 'viscosity' or 'Viscosity', 'after shear'."""
     if not phrase.other_words or phrase.other_words[0] in ("after", "of", "with", "without"):
         return bool(phrase.other_words)
+    if "temp" in phrase.words and set(phrase.other_words) <= set(label[0].other_words):
+        return True  # 'Viscosity temperature'
     is_begun = not any(line.units or line.numbers for line in label)
     return is_begun and (phrase.other_words[0] == "index" or not any(line.other_words for line in label))
 
@@ -123,8 +126,8 @@ def _lines_beside(label: list[Phrase], phrases: Sequence[Phrase]) -> list[list[P
     others = [other.box.y for other in phrases if overlap(other.box, first) and other not in label]
     top = max((y for y in others if y < first.y), default=-inf)
     bottom = min((y for y in others if y > label[-1].box.y), default=inf)
-    # Another property's label on the same line begins another list, or heads the next column.
-    edges = [other.box.left for other in phrases if _is_left_of(first, other.box) and _names_another(other)]
+    # Other words on the label's line begin another list, or head the next column.
+    edges = [other.box.left for other in phrases if _is_left_of(first, other.box) and _has_words(other)]
     on_the_right = (
         other for other in phrases if first.right <= other.box.left and other.box.x < min(edges, default=inf)
     )
@@ -133,7 +136,7 @@ def _lines_beside(label: list[Phrase], phrases: Sequence[Phrase]) -> list[list[P
     lines = []
     for boxes in by_line(list(beside)):
         from_the_left = [beside[box] for box in sorted(boxes, key=lambda box: box.left)]
-        line = list(takewhile(lambda phrase: phrase in label or set(phrase.other_words) <= {"api"}, from_the_left))
+        line = list(takewhile(lambda phrase: phrase in label or not _has_words(phrase), from_the_left))
         y = boxes[0].y
         distance = min(abs(y - own.box.y) for own in label)
         is_nearest = distance <= min(y - top + 0.5, bottom - y + 0.5, _FURTHEST_LINE * first.size)
@@ -146,8 +149,9 @@ def _lines_beside(label: list[Phrase], phrases: Sequence[Phrase]) -> list[list[P
     return lines
 
 
-def _names_another(phrase: Phrase) -> bool:
-    return bool(set(phrase.other_words) - {"api"}) and mentions_a_property(phrase)
+def _has_words(phrase: Phrase) -> bool:
+    """Whether a phrase has words of its own. 'API' is only a unit."""
+    return bool(set(phrase.other_words) - {"api"})
 
 
 def _has_a_viscosity(phrase: Phrase) -> bool:
@@ -162,7 +166,7 @@ def _subject(label: list[Phrase], *nearby: Phrase | None) -> str:
         # 'Base oil viscosity' is a label and 'Base oil: mineral' a statement, so neither heads other lines.
         is_a_title = not (interpret(phrase.words).describes or ":" in phrase.box.text.rstrip(":"))
         is_adjacent = label[0].box.y - phrase.box.y < _FURTHEST_LINE * phrase.box.size
-        if is_a_title and len(phrase.other_words) <= LONGEST_NAME + 1:
+        if is_a_title and len(phrase.box.text.split()) <= _LONGEST_TITLE:
             subject = "an emulsion" if _EMULSION.search(phrase.box.text) else subject_of(phrase.box.text)
             subjects.append(subject if is_adjacent or subject not in OF_ONE_TEST else "")
     return next(filter(None, subjects), "")

@@ -17,9 +17,11 @@ _METHOD = re.compile(
 METHOD_HEADING = re.compile(r"\W*((test|astm) )*(m[eé]th?od\w*|astm\W*d?|norm\w?|standard)( astm\W*d?)?\W*", re.I)
 _UNFINISHED_METHOD = re.compile(r"\b(ASTM|D|DIN|IP|EN ISO)[ .-]*$")
 _WHOLE_NUMBER = re.compile(r"\d+\b(?![.,]| ?[-–°º]| ?[CF]\b)")
+_SCALE = re.compile(r"[°º] ?[CF]\b")
 _BROKEN_NUMBERS = [
+    (re.compile(r"\d ?(cSt|cP|mm|mPa)\D{0,4}\d?\D{0,4}(@|\bat)$"), re.compile(r"-?\d+ ?[°º]")),
     (re.compile(r"^\d[\d.,]* ?[-–]$"), re.compile(r"\d")),
-    (re.compile(r"(@|\bat) ?-?\d+$"), re.compile(r"[°º] ?[CF]\b")),
+    (re.compile(r"(@|\bat) ?-?\d+$"), _SCALE),
 ]
 NEXT_LINE = 2  # in units of the type's size
 SAYBOLT_TOO = re.compile(r"(?<=\d)( ?°? ?c)\W*[(/] ?s[us]{2}\b.*")  # as in 'cSt @ 40 °C (SUS @ 100 °F)'
@@ -33,6 +35,7 @@ _SIMPLER = [
     (r"[(\[]? ?\b\w+ ?= ?1(\.0+)?\b ?[)\]]?", " "),  # (water = 1)
     (r"(?<=\d) ?(cst|mm2/s) ?(-|to) ?(?=[\d.,]+ ?(cst|mm2))", "-"),  # 41 cSt - 50 cSt
     (r"(?<=[a-z]) ?\([1-9]\)|(?<=cst)\d\b", " "),  # a footnote's mark
+    (r"\[n/[ad] at [^\]]*\]", " "),  # [N/D at 40 °C]
     (SAYBOLT_TOO.pattern, r"\1"),
     (r"\bk\. ?v\b\.?", "kv"),
     (r"\bkv ?(40|100)\b(?! ?°? ?[cf]\b)", r"kv \1 °c"),
@@ -52,7 +55,8 @@ _NO_SCALE = Unit("°", "temperature", "")  # for the 40 in "46 cSt @ 40"
 _FILLER = re.compile(
     r"[kc]in|[kc]in[eé]m[aá]t\w*|dyn|d[iy]n[aá]mi\w+|absolute|t[yií]p\w*|appro\w*|aprox\w*|about|ca|nominal|average|avg"
     r"|estim\w*|calc\w*|target|measured|values?|results?|test|m[eé]th?od\w*|temp\w*|deg|astm|us|saybolt|relative"
-    r"|at|a|à|bei|op|in|de|d|du|of|per|to"
+    r"|wert|reference|report|lit|no"
+    r"|at|a|à|bei|op|in|de|d|du|of|per|to|and|or|und|oder|et|ou"
 )
 
 
@@ -133,8 +137,14 @@ def _is_under(box: Text, above: Text) -> bool:
 
 
 def _with_numbers_completed(lines: list[Line]) -> list[Line]:
-    """In a narrow column, the end of a range or the scale of a temperature may be on the next line."""
+    """In a narrow column, the end of a range or the scale of a temperature may be on the next line.
+
+    A line that gives only a test temperature may have its scale in the next column.
+    """
     boxes = {box: box for line in lines for box in line}
+    for _, number, scale in (line for line in lines if len(line) == 3 and "emperat" in line[0].text):
+        if _SCALE.fullmatch(scale.text):
+            boxes[number] = replace(number, text=f"{number.text} {boxes.pop(scale).text}")
     for ending, beginning in _BROKEN_NUMBERS:
         for upper in [box for box in boxes if ending.search(box.text)]:
             lower = next((box for box in boxes if _is_under(box, upper) and beginning.match(box.text)), None)

@@ -85,10 +85,15 @@ def _role(block: Block, glossary: Glossary, any_language: bool) -> str | None:
     if glossary.has_choice_for(block.label[0].box.text):
         role = glossary.read(block.label[0].box.text).role
         return role if role in _NAMES else None
-    words = [line.without_numbers for line in block.label if line.other_words or line is block.label[0]]
-    role = interpret(" ".join(words)).role
+    first = block.label[0]
+    naming = [first, *(line for line in block.label if set(line.other_words) - set(first.other_words))]
+    role = interpret(" ".join(line.without_numbers for line in naming)).role
     name = [word for word in block.name if word != "api"]
     named = interpret(" ".join(name)).role
+    # With no name at all, '780 g/l' could be anything. Only in section 9 is '46 cSt' sure to be the product's.
+    is_nameless = not name and any(one.unit and not one.is_temperature for one in block.label[0].numbers)
+    if is_nameless and not (any_language and role == "viscosity"):
+        return None
     if role == "gravity":
         role = "api" if any("api" in phrase.other_words for line in block.lines for phrase in line) else None
     if role == "viscosity":

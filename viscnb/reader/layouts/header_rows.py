@@ -2,7 +2,6 @@
 
 import re
 from dataclasses import dataclass
-from itertools import accumulate
 
 from viscnb.reader.grid import HEADER_ROWS, Grid, Row, as_text
 from viscnb.reader.headings import (
@@ -106,8 +105,10 @@ def read_header(grid: Grid, row: int, glossary: Glossary) -> Header:
 
 def _without_residues(headings: list[Heading], above: list[str]) -> list[Heading]:
     """A line of titles, such as 'Whole crude' and 'Residue', may say that some columns are not the oil's own."""
-    titles = accumulate(above, lambda last, text: text or last)
-    is_residue = [interpret(f"Viscosity, {title}").may_describe == OF_A_RESIDUE for title in titles]
+    is_residue, title = [], ""
+    for text in above:
+        title = text or title
+        is_residue.append(interpret(f"Viscosity, {title}").may_describe == OF_A_RESIDUE)
     pairs = list(zip(headings, is_residue, strict=True))
     if all(of_residue for heading, of_residue in pairs if heading.numeric):
         return headings
