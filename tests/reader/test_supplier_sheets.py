@@ -318,6 +318,11 @@ def test_an_estimate_from_gravity_says_that_a_viscosity_was_not_read(rows):
     assert table["unread_viscosity"].str.contains("page 2").all()
 
 
+def test_an_estimate_from_a_products_gravity_says_that_it_is_treated_as_a_crude():
+    result = estimate(read_samples(safety_sheet(("Viscosity", "Not determined"))), 40)
+    assert "treats the product as a crude" in str(result["notes"].iloc[0])
+
+
 @pytest.mark.parametrize(
     "rows",
     [

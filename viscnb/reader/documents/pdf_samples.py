@@ -120,9 +120,12 @@ class _Reading:
             raise InputError(
                 f"{self.name} gives no viscosity or density that viscnb can use. {' '.join(report)}".strip()
             )
-        for entry in range(len(found)) if "viscosity" not in roles else ():
-            found.unused += [Unused("viscosity", entry, quote.text, f"page {quote.page}") for quote in stated[:1]]
-            if self.is_product and not stated and "iso_grade" not in roles:
+        if "viscosity" not in roles and stated:
+            text, place = stated[0].text, f"page {stated[0].page}"
+            report.append(lost(f"Could not use the viscosity in {text!r} on {place}."))
+            found.unused += [Unused("viscosity", entry, text, place) for entry in range(len(found))]
+        elif roles.isdisjoint(["viscosity", "iso_grade"]) and self.is_product:
+            for entry in range(len(found)):
                 found.note(entry, _NOT_A_CRUDE)
         return found
 
