@@ -84,4 +84,5 @@ def test_the_lowest_allowed_dependencies_run_the_notebooks_the_app_and_the_reade
     run(sys.executable, "-m", "uv", "pip", "install", "--python", tools / "python", "-e", checkout, *for_tests)
     run(tools / "viscnb", "run", "--out", "results", "--jobs", "2", cwd=tmp_path)
     assert WIDGET in workbench_page(tmp_path, tools / "viscnb")
-    run(tools / "pytest", "-q", "--disable-warnings", "viscnb", "tests/reader", cwd=checkout)
+    needs_noaas_libraries = "--ignore=tests/reader/test_adios.py"
+    run(tools / "pytest", "-q", "--disable-warnings", needs_noaas_libraries, "viscnb", "tests/reader", cwd=checkout)

@@ -101,6 +101,7 @@ def test_ctrl_c_ends_the_kernel_that_was_kept_ready(tmp_path):
         urllib.request.urlopen(re.search(r"http\S+", server.stdout.readline())[0], timeout=120).read()
         kernels = psutil.Process(server.pid).children()
         server.send_signal(signal.SIGINT)
-        assert server.communicate(timeout=60)[1] == "Starting the workbench…\n"
+        # A kernel that is stopped while it starts may say so, but nothing may fail.
+        assert "Traceback" not in server.communicate(timeout=60)[1]
     assert kernels
     assert still_running(kernels, after_s=10) == []
