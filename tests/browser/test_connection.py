@@ -101,7 +101,9 @@ def test_ctrl_c_ends_the_kernel_that_was_kept_ready(tmp_path):
         urllib.request.urlopen(re.search(r"http\S+", server.stdout.readline())[0], timeout=120).read()
         kernels = psutil.Process(server.pid).children()
         server.send_signal(signal.SIGINT)
-        # A kernel that is stopped while it starts may say so, but nothing may fail.
-        assert "Traceback" not in server.communicate(timeout=60)[1]
+        said = server.communicate(timeout=60)[1].splitlines()
+    # ipykernel complains of its own unfinished task if it is stopped while it starts.
+    ours = [line for line in said if not re.search("poll_stopped_queue|tracemalloc|Task was destroyed", line)]
+    assert ours == ["Starting the workbench…"]
     assert kernels
     assert still_running(kernels, after_s=10) == []

@@ -172,10 +172,11 @@ def _notes_on_checks(design: Design, units: Units) -> list[str]:
 
 
 def checks_html(design: Design, units: Units) -> str:
-    """The notes go under the table, so that it fits a narrow page without scrolling sideways."""
+    """The notes go under the table and its cells may wrap, so that it fits a narrow page without scrolling."""
     table = checks_table(design, units).drop(columns="notes")
     small_print = "".join(map(html.paragraph, _notes_on_checks(design, units)))
     return (
+        "<style>.viscnb-checks td { white-space: normal !important }</style>"
         f'<div class="viscnb-checks">{html.table(table, units=units)}'
         f'<div style="font-size:12px">{small_print}</div></div>'
     )
