@@ -103,10 +103,10 @@ def tables_of(lines: list[PropertyLine], page: Sequence[Text]) -> list[GradeTabl
 def _without_limits(table: GradeTable) -> GradeTable:
     """Of two columns, one that has viscosities such as '23 min' is a specification, whatever its heading says."""
     pairs = [line.values for line in table.lines if len(line.values) == 2 and line.heading.role == "viscosity"]
-    limits = [[pair[column].is_bound for pair in pairs] for column in (0, 1)]
-    if len(table.columns) != 2 or any(limits[0]) == any(limits[1]):
+    first_has_limits, second_has_limits = (any(pair[column].is_bound for pair in pairs) for column in (0, 1))
+    if len(table.columns) != 2 or first_has_limits == second_has_limits:
         return table
-    results = table.columns[any(limits[0])]
+    results = table.columns[1 if first_has_limits else 0]
     lines = [replace(line, values=[one for one in line.values if overlap(one.box, results)]) for line in table.lines]
     return GradeTable([line for line in lines if line.values], table.above)
 

@@ -56,13 +56,12 @@ def read_products(
             stated = [_of_a_grease(line) for line in stated]
         for table in tables_of(_usable(stated, report), [box for line in lines for box in line]):
             is_same_product = last and (is_safety_sheet or names[number] == names[last.lines[0].page])
-            if not (last and is_same_product and _continues(table, last)):
-                if _lacks_names(table):
-                    report += [
-                        _left_out(line, "has several numbers, and no heading says what they are")
-                        for line in table.lines
-                    ]
-                    continue
+            goes_on = last and is_same_product and _continues(table, last)
+            if not goes_on and _lacks_names(table):
+                problem = "has several numbers, and no heading says what they are"
+                report += [_left_out(line, problem) for line in table.lines]
+                continue
+            if not goes_on:
                 oils += _new_oils(table, names[number])
             _fill(oils[-len(table.columns) :], table, report)
             last = table

@@ -14,8 +14,8 @@ _BETWEEN_PHRASES = 0.9
 _OVERPRINT = 0.15
 _RAISED = 0.15
 _SAME_LINE = 0.6
-UNREADABLE = "\ufffd"
-LOST_NUMBER = f"[{UNREADABLE}]"
+_UNREADABLE = "\ufffd"
+LOST_NUMBER = f"[{_UNREADABLE}]"
 _UNKNOWN_GLYPH = re.compile(r"\(cid:\d+\)|[\x00-\x1f\ue000-\uf8ff]")
 # The glyph may be a minus sign, a decimal point or a digit. Before C or F, it is a degree sign.
 _BESIDE_A_NUMBER = re.compile(r"[\d.,]*\ufffd+ ?\d[\d.,]*|\d[\d.,]*\ufffd+(?! ?[CF]\b)")
@@ -70,7 +70,7 @@ def words_of(characters: list[dict[str, Any]]) -> list[Text]:
     """The level words, in the order drawn. That keeps apart two texts that run over each other."""
     words: list[Text] = []
     last = None
-    for character in filter(is_level, characters):
+    for character in filter(_is_level, characters):
         letter = Text(*(character[key] for key in ("text", "x0", "x1", "top", "bottom")))
         if letter.text.isspace():
             last = None
@@ -83,7 +83,7 @@ def words_of(characters: list[dict[str, Any]]) -> list[Text]:
     return words
 
 
-def is_level(character: dict[str, Any]) -> bool:
+def _is_level(character: dict[str, Any]) -> bool:
     """Whether a character is written along the page, unlike a watermark or the title of a chart's axis."""
     along, across = character["matrix"][:2]
     return along > 20 * abs(across)
@@ -143,7 +143,7 @@ def _phrases(words: list[Text]) -> Line:
             phrases.append(word)
             continue
         if gap < -2 * _SPACE:
-            joint = UNREADABLE  # one text lies over another
+            joint = _UNREADABLE  # one text lies over another
         elif is_raised and (gap < _SPACE or len(word.text) == 1):
             joint = "^"
         else:
@@ -155,6 +155,6 @@ def _phrases(words: list[Text]) -> Line:
 
 def _with_signs(text: str) -> str:
     text = _DEGREE_SIGN.sub("°", text.translate(_SIGNS))
-    text = _BESIDE_A_NUMBER.sub(LOST_NUMBER, _UNKNOWN_GLYPH.sub(UNREADABLE, text))
+    text = _BESIDE_A_NUMBER.sub(LOST_NUMBER, _UNKNOWN_GLYPH.sub(_UNREADABLE, text))
     # A footnote's mark or a power must not become one more digit.
     return re.sub(r"(?<=\d)(?:\^(\d+)|([¹²³⁴-⁹]+))", r" [\1\2]", text).replace("^", "")
